@@ -1,0 +1,105 @@
+"""Printing: results to stdout; progress, warnings and errors to stderr."""
+
+import json
+import math
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING, Any
+
+from lassopath.progress import Report
+
+if TYPE_CHECKING:
+    from lassopath.route import Route
+
+_QUIET_S = 0.3
+_LOG_EVERY_S = 2.0
+
+
+def plain(value: object) -> str:
+    """`value` as text that cannot steer a terminal: control characters are spelled out."""
+    text = str(value)
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def say(message: str) -> None:
+    """Print one line on stderr."""
+    print(f"lassopath: {plain(message)}", file=sys.stderr, flush=True)
+
+
+def number(value: float) -> str:
+    """A length as people read it: 129866, not 129866.0, and no rounding noise."""
+    return f"{value:.0f}" if float(value).is_integer() and abs(value) < 1e16 else f"{value:.12g}"
+
+
+def print_table(rows: Iterable[Sequence[object]]) -> None:
+    """Print rows in aligned columns."""
+    cells = [[plain(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        print("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def finite(value: float) -> float | None:
+    """`value`, or None where JSON has no number for it."""
+    return value if math.isfinite(value) else None
+
+
+def print_json(value: object) -> None:
+    """Print strict JSON on one line."""
+    print(json.dumps(value, allow_nan=False, default=str))
+
+
+def route_json(route: "Route") -> dict[str, Any]:
+    """The keys that every command gives a route."""
+    return {
+        "nodes": route.nodes,
+        "edges": route.edges,
+        "length": route.length,
+        "lower_bound": route.lower_bound,
+        "gap": finite(route.gap),
+        "method": route.method,
+    }
+
+
+@contextmanager
+def progress_bar(title: str, total: float | None) -> Iterator[Report]:
+    """Show a task once it proves long: as a bar on a terminal, else as a line now and then."""
+    terminal = sys.stderr.isatty()
+    due = time.monotonic() + (_QUIET_S if terminal else _LOG_EVERY_S)
+    bar: Any = None
+
+    def report(done: float, note: str) -> None:
+        nonlocal bar, due
+        if time.monotonic() < due:
+            return
+        if terminal:
+            bar = bar or stack.enter_context(_rich_bar(title, total))
+            bar.update(bar.task_ids[0], completed=done, note=plain(note))
+        else:
+            due = time.monotonic() + _LOG_EVERY_S
+            say(f"{title}: {f'{done / total:.0%} ' if total else ''}{note}".rstrip(": "))
+
+    with ExitStack() as stack:
+        yield report
+
+
+def _rich_bar(title: str, total: float | None) -> Any:
+    from rich import progress
+    from rich.console import Console
+
+    bar = progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TextColumn("{task.fields[note]}", markup=False),
+        progress.TimeElapsedColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    )
+    bar.add_task(plain(title), total=total, note="")
+    return bar

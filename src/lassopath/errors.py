@@ -1,0 +1,58 @@
+"""Every error the library raises. A message names the value, the place and the remedy."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from lassopath.route import Route
+
+
+class LassoPathError(Exception):
+    """The base of every error raised here."""
+
+
+class InputError(LassoPathError, ValueError):
+    """A value, a setting or a file cannot be used."""
+
+
+class NodeNotFoundError(InputError):
+    """A node is not in the graph."""
+
+
+class NoPathError(LassoPathError):
+    """The target cannot be reached from the source."""
+
+
+class NegativeCycleError(LassoPathError):
+    """The graph has a cycle of negative length, so no route is shortest.
+
+    `cycle` lists its nodes in the direction of travel, with the first one again at the end.
+    """
+
+    def __init__(self, message: str, cycle: Sequence[Hashable] = ()) -> None:
+        super().__init__(message)
+        self.cycle = list(cycle)
+
+
+class ConvergenceError(LassoPathError):
+    """An iterative solver stopped short of its goal. `route` is its best so far, or None."""
+
+    def __init__(self, message: str, route: Route | None = None) -> None:
+        super().__init__(message)
+        self.route = route
+
+
+class CertificateError(LassoPathError):
+    """A route or its proof does not hold on this graph."""
+
+
+class MissingExtraError(LassoPathError, ImportError):
+    """An optional dependency is not installed."""
+
+
+def no_path(source: Hashable, target: Hashable, directed: bool) -> NoPathError:
+    """The error for a pair that no route joins."""
+    why = "arcs are one-way; check their direction" if directed else "no open edges connect them"
+    return NoPathError(f"no route from {source!r} to {target!r}: {why}")

@@ -1,0 +1,5 @@
+"""Graph files."""
+
+from lassopath.formats.reader import read
+
+__all__ = ["read"]

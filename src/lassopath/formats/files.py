@@ -1,0 +1,187 @@
+"""Getting at a file's content: decompression, the size limit and the text encoding."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import re
+import warnings
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from lassopath import progress
+from lassopath.errors import InputError
+from lassopath.limits import memory_bytes
+
+FilePath = str | os.PathLike[str]
+
+MAX_BYTES = 4 << 30
+COMPRESSED = (".gz", ".bz2", ".xz", ".zip")
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_CHUNK = 1 << 22
+
+
+@dataclass
+class Content:
+    """A file's bytes, and what has been learnt about them."""
+
+    name: str
+    data: bytes
+    notes: dict[str, str] = field(default_factory=dict)
+
+
+def as_path(path: FilePath) -> Path:
+    """`path` with ``~`` expanded."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected the path of a file, got {type(path).__name__}")
+    return Path(os.path.expanduser(path))
+
+
+def suffix(path: FilePath) -> str:
+    """The extension in lower case, looking past that of the compression."""
+    name = Path(Path(path).name.lower())
+    return (name.with_suffix("") if name.suffix in COMPRESSED else name).suffix
+
+
+@contextmanager
+def opened(path: FilePath) -> Iterator[tuple[Any, str]]:
+    """Yield a stream of the file's content, and the name of its compression if it has one."""
+    try:
+        with ExitStack() as stack:
+            file = stack.enter_context(open(as_path(path), "rb"))
+            magic = file.peek(10)[:10]
+            if magic.startswith(b"\x1f\x8b"):
+                yield stack.enter_context(gzip.open(file)), "gzip"
+            elif re.match(rb"BZh\d(1AY&SY|\x17rE8P)", magic):
+                yield stack.enter_context(bz2.open(file)), "bzip2"
+            elif magic.startswith(b"\xfd7zXZ\x00"):
+                yield stack.enter_context(lzma.open(file)), "xz"
+            elif magic.startswith(b"PK\x03\x04"):
+                archive = stack.enter_context(zipfile.ZipFile(file))
+                yield stack.enter_context(_only_member(archive, path)), "zip"
+            else:
+                yield file, ""
+    except (OSError, EOFError, lzma.LZMAError, zlib.error, zipfile.BadZipFile) as error:
+        why = getattr(error, "strerror", None) or f"it is damaged or truncated ({error})"
+        raise InputError(f"cannot read {os.fspath(path)}: {why}") from error
+
+
+def _only_member(archive: zipfile.ZipFile, path: FilePath) -> Any:
+    names = [name for name in archive.namelist() if not re.search(r"/$|^__MACOSX/", name)]
+    if "[Content_Types].xml" in names or "mimetype" in names:
+        raise InputError(f"{os.fspath(path)} is an office document; save the sheet as CSV")
+    if len(names) != 1:
+        raise InputError(f"{os.fspath(path)} holds {len(names)} files; unpack the one to read")
+    try:
+        return archive.open(names[0])
+    except (RuntimeError, NotImplementedError) as error:
+        raise InputError(f"cannot read {os.fspath(path)}: {error}; unpack it first") from error
+
+
+def head(path: FilePath, size: int = 1 << 16) -> bytes:
+    """The start of a file's content; nothing for a pipe, which can be read only once."""
+    if as_path(path).is_fifo() or as_path(path).is_char_device():
+        return b""
+    with opened(path) as (stream, _):
+        return bytes(stream.read(size))
+
+
+def load(path: FilePath, limit: int = MAX_BYTES) -> Content:
+    """The whole content of a file, decompressed, if it is at most `limit` bytes."""
+    name, limit = os.fspath(path), min(limit, memory_bytes() // 6)
+    buffer = io.BytesIO()
+    with opened(path) as (stream, compression), progress.task(f"reading {name}") as report:
+        size = as_path(path).stat().st_size
+        while size <= limit and (chunk := stream.read(_CHUNK)):
+            if not buffer.tell() and not chunk.startswith(b"PAR1") and bytes(8) in chunk[:4096]:
+                raise _not_text(name)
+            buffer.write(chunk)
+            size = max(size, buffer.tell())
+            report(0, f"{buffer.tell() / 1e6:,.0f} MB")
+    if size > limit:
+        raise InputError(f"{name} holds more than {limit / 2**30:.3g} GiB, the limit for its kind")
+    return Content(name, buffer.getvalue(), {"compression": compression} if compression else {})
+
+
+def _not_text(name: str) -> InputError:
+    return InputError(f"{name} is neither text nor a binary format that lassopath reads")
+
+
+def wide_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32 where a byte-order mark or the pattern of zero bytes shows it."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:400]
+    zeros = [start[lane::4].count(0) > len(start) / 8 for lane in range(4)]
+    patterns = {
+        (False, True, True, True): "utf-32-le",
+        (True, True, True, False): "utf-32-be",
+        (False, True, False, True): "utf-16-le",
+        (True, False, True, False): "utf-16-be",
+    }
+    return patterns.get((zeros[0], zeros[1], zeros[2], zeros[3]))
+
+
+def opening(data: bytes) -> str:
+    """The first characters that are not blank, good enough to tell a format by."""
+    text = data[: 1 << 16].decode(wide_encoding(data) or "utf-8", "replace")
+    return text.lstrip("\ufeff \t\r\n")
+
+
+def to_utf8(content: Content) -> None:
+    """Recode `content` as UTF-8 with no byte-order mark and plain line feeds."""
+    data, encoding = content.data, wide_encoding(content.data)
+    if encoding is None and b"\0" in data.rstrip(b"\0"):
+        raise _not_text(content.name)
+    if encoding is None and not data.isascii():
+        encoding = _narrow_encoding(content)
+    if encoding not in (None, "utf-8"):
+        try:
+            data = data.decode(str(encoding)).encode()
+        except UnicodeError as error:
+            raise InputError(f"{content.name} is not valid {encoding}: {error}") from error
+    if encoding:
+        data = data.replace(codecs.BOM_UTF8, b"")
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    content.data = data.rstrip(b"\0\x1a")
+    content.notes["encoding"] = encoding or "ascii"
+
+
+def _narrow_encoding(content: Content) -> str:
+    data = content.data
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)", data)
+    for encoding in ["utf-8", *([declared[1].decode()] if declared else [])]:
+        if _decodes(data, encoding):
+            return encoding
+    encoding = "cp1252" if _decodes(data, "cp1252") else "latin-1"
+    example = re.findall(rb"[\w\x80-\xff]{0,20}[\x80-\xff][\w\x80-\xff]{0,20}", data[: 1 << 20])
+    shown = f", which gives {example[0].decode(encoding)!r}" if example else ""
+    warnings.warn(
+        f"{content.name} is not UTF-8 and was read as {encoding}{shown}; "
+        "if labels look wrong, save it as UTF-8",
+        stacklevel=2,
+    )
+    return encoding
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except (UnicodeError, LookupError):
+        return False
+    return True

@@ -1,0 +1,305 @@
+"""The immutable weighted graph that every solver takes."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lassopath import convert
+from lassopath.adjacency import Adjacency, Network
+from lassopath.arrays import Floats, Ints, frozen
+from lassopath.errors import InputError
+from lassopath.geo import Coordinates, Point
+from lassopath.labels import Labels, Node
+from lassopath.limits import check_size
+
+_T = TypeVar("_T")
+
+
+class Graph:
+    """A weighted graph: immutable, safe to share between threads, and picklable.
+
+    Build one with a ``from_*`` method or with `read`. An edge's id is its position in the input.
+    Parallel edges stay apart. A weight of zero is a real edge, ``inf`` is a closed one, NaN is an
+    error, and a negative weight needs a directed graph.
+    """
+
+    def __init__(
+        self,
+        labels: Labels,
+        tail: Ints,
+        head: Ints,
+        weight: Floats,
+        directed: bool,
+        *,
+        coordinates: Coordinates | None = None,
+        notes: Mapping[str, str] | None = None,
+        prepare: bool = True,
+    ) -> None:
+        """Internal. Takes the arrays over; `tail` and `head` hold valid positions in `labels`.
+
+        `notes` say how a file was understood. With `prepare` off, the first search lays out the
+        arcs.
+        """
+        if not isinstance(labels, Labels):
+            raise InputError("build a Graph with Graph.from_edges, another from_* method or read")
+        check_size(len(labels), len(tail))
+        self._describe(labels, directed, coordinates, notes)
+        self._tail = frozen(np.require(tail, np.int32, "CA"))
+        self._head = frozen(np.require(head, np.int32, "CA"))
+        self._weight = frozen(np.require(weight, np.float64, "CA"))
+        self._negative = self._check_weights()
+        if prepare:
+            self._network()
+
+    def _describe(
+        self,
+        labels: Labels,
+        directed: bool,
+        coordinates: Coordinates | None = None,
+        notes: Mapping[str, str] | None = None,
+    ) -> None:
+        if not isinstance(directed, bool | np.bool_):
+            raise InputError(f"directed must be True or False, got {directed!r}")
+        self._labels = labels
+        self._directed = bool(directed)
+        self._coordinates = coordinates
+        self._notes = dict(notes or {})
+        self._derived: dict[Hashable, Any] = {}
+        self._lock = threading.RLock()
+
+    @classmethod
+    def from_edges(cls, edges: Iterable[Sequence[Any]], *, directed: bool = False) -> Graph:
+        """Build from ``(tail, head, weight)`` triples, or from pairs, which weigh 1.
+
+        Labels are any hashable values; `nodes` lists them as they first appear.
+
+        Examples
+        --------
+        >>> Graph.from_edges([("a", "b", 3.0), ("b", "c", 1.0)])
+        <Graph: 3 nodes, 2 edges, undirected>
+        """
+        return Graph(*convert.from_edges(edges), directed)
+
+    @classmethod
+    def from_arrays(
+        cls,
+        tail: ArrayLike,
+        head: ArrayLike,
+        weight: ArrayLike | None = None,
+        *,
+        directed: bool = False,
+        n_nodes: int | None = None,
+    ) -> Graph:
+        """Build from one entry per edge. Nodes are 0..n-1, up to the largest unless `n_nodes` says.
+
+        Examples
+        --------
+        >>> Graph.from_arrays([0, 1], [1, 3], [2.0, 5.0]).nodes
+        [0, 1, 2, 3]
+        """
+        return Graph(*convert.from_arrays(tail, head, weight, n_nodes), directed)
+
+    @classmethod
+    def from_scipy(cls, matrix: Any, *, directed: bool = True) -> Graph:
+        """Build from a square matrix whose entry (i, j) weighs the arc from i to j.
+
+        Every stored entry of a sparse matrix is an edge, zeros and repeats included. In a dense
+        matrix 0 and ``inf`` mean no edge. If undirected, equal mirror entries are one edge.
+
+        Examples
+        --------
+        >>> Graph.from_scipy([[0, 2], [2, 0]], directed=False).n_edges
+        1
+        """
+        return Graph(*convert.from_matrix(matrix, directed), directed)
+
+    @classmethod
+    def from_networkx(cls, graph: Any, *, weight: Hashable | None = "weight") -> Graph:
+        """Build from any NetworkX graph; edge ids follow ``graph.edges``.
+
+        Every edge must have the attribute `weight`. Edges weigh 1 with ``weight=None``, and by
+        default where none of them has any attribute.
+        """
+        edges = convert.from_networkx(graph, weight)
+        return Graph(*edges, graph.is_directed(), coordinates=convert.networkx_coordinates(graph))
+
+    @classmethod
+    def from_table(
+        cls,
+        frame: Any,
+        *,
+        source: str | None = None,
+        target: str | None = None,
+        weight: str | None = None,
+        directed: bool = False,
+    ) -> Graph:
+        """Build from a pandas, Polars or Arrow table with one row per edge.
+
+        Columns left out are found by their usual names, as `read` finds them.
+
+        Examples
+        --------
+        >>> Graph.from_table({"u": ["a"], "v": ["b"], "time": [2.5]}, weight="time").weight
+        array([2.5])
+        """
+        from lassopath import tables
+
+        return Graph(*tables.from_table(frame, source, target, weight), directed)
+
+    @classmethod
+    def from_raster(
+        cls, cost: ArrayLike, *, connectivity: int = 8, cut_corners: bool = True
+    ) -> Graph:
+        """Build from a 2-D array of costs; nodes are ``(row, col)``.
+
+        A step costs its length times the mean of its two cells. Cells that are ``inf``, NaN or
+        negative are walls. With `cut_corners` off, a diagonal step may not touch a wall.
+
+        Examples
+        --------
+        >>> Graph.from_raster([[1, 1], [1, 1]], connectivity=4)
+        <Graph: 4 nodes, 4 edges, undirected>
+        """
+        from lassopath.raster import raster_graph
+
+        return raster_graph(cost, connectivity, cut_corners)
+
+    @property
+    def nodes(self) -> Labels:
+        """The labels, as a read-only sequence. Arrays over nodes follow this order."""
+        return self._labels
+
+    @property
+    def n_nodes(self) -> int:
+        """The number of nodes."""
+        return len(self._labels)
+
+    @property
+    def n_edges(self) -> int:
+        """The number of edges, closed ones included."""
+        return self._tail.size
+
+    @property
+    def directed(self) -> bool:
+        """Whether edges lead only from tail to head."""
+        return self._directed
+
+    @property
+    def tail(self) -> Ints:
+        """Each edge's first node, as a position in `nodes`."""
+        return self._tail
+
+    @property
+    def head(self) -> Ints:
+        """Each edge's second node, as a position in `nodes`."""
+        return self._head
+
+    @property
+    def weight(self) -> Floats:
+        """Each edge's weight."""
+        return self._weight
+
+    def __repr__(self) -> str:
+        kind = "directed" if self.directed else "undirected"
+        return f"<Graph: {self.n_nodes:,} nodes, {self.n_edges:,} edges, {kind}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key not in ("_derived", "_lock")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _derived={}, _lock=threading.RLock())
+        for value in state.values():
+            if isinstance(value, np.ndarray):
+                frozen(value)
+
+    def _derive(self, key: Hashable, build: Callable[[], _T]) -> _T:
+        """What `build` returns, computed once and kept for the life of this graph."""
+        if key not in self._derived:
+            with self._lock:
+                if key not in self._derived:
+                    self._derived[key] = build()
+        value: _T = self._derived[key]
+        return value
+
+    def _adjacency(self) -> Adjacency:
+        """The stored arcs."""
+        return self._derive(
+            "adjacency",
+            lambda: Adjacency(self.n_nodes, self.tail, self.head, self.weight, self.directed),
+        )
+
+    def _network(self) -> Network:
+        """What searches run on: the stored arcs, unless a subclass computes them on the fly."""
+        return self._adjacency()
+
+    def _position(self, node: Node | Point) -> int:
+        """The position of a label, or of the node nearest to a Point."""
+        position = self._labels.find(node)
+        if position >= 0:
+            return position
+        if not isinstance(node, Point):
+            return self._labels.index(node)
+        if self._coordinates is None:
+            raise InputError("this graph has no coordinates; name a node, or give a node table")
+        return self._coordinates.nearest(node)
+
+    def _with_weights(self, weight: Floats) -> Graph:
+        """This graph with `weight`, which it takes over; the layout of the arcs is reused."""
+        twin = Graph(
+            self._labels,
+            self.tail,
+            self.head,
+            weight,
+            self.directed,
+            coordinates=self._coordinates,
+            notes=self._notes,
+            prepare=False,
+        )
+        if "adjacency" in self._derived:
+            twin._derived["adjacency"] = self._adjacency().reweighted(twin.weight)
+        return twin
+
+    def _edge_name(self, edge: int) -> str:
+        return convert.edge_name(self._labels, self.tail, self.head, edge)
+
+    def _check_weights(self) -> bool:
+        """Refuse weights that have no meaning, and tell whether any is negative."""
+        weight = self._weight
+        least = weight.min(initial=0.0)
+        if np.isnan(least) or least == -np.inf:
+            edge = int(np.argmin(weight > -np.inf))
+            raise InputError(
+                f"{self._edge_name(edge)} has the weight {str(weight[edge]).replace('nan', 'NaN')}"
+                "; give a number, or inf for a closed edge"
+            )
+        if least < 0 and not self._directed:
+            edge = int(np.argmax(weight < 0))
+            raise InputError(
+                f"{self._edge_name(edge)} has the negative weight {weight[edge]:g} in an "
+                "undirected graph, where going back and forth on it is a negative cycle; "
+                "if the edges are one-way, use directed=True (--directed)"
+            )
+        size, is_open = np.abs(weight) if least < 0 else weight, weight < np.inf
+        with np.errstate(over="ignore"):
+            total = size.sum(where=is_open)
+        if total == np.inf:
+            edge = int(np.argmax(np.where(is_open, size, 0.0)))
+            raise InputError(
+                f"{self._edge_name(edge)} has the weight {weight[edge]:g}, so large that lengths "
+                "overflow; scale the weights down, or use inf for a closed edge"
+            )
+        return bool(least < 0)
+
+
+def check_graph(graph: object) -> None:
+    """Refuse anything but a Graph, saying how to get one."""
+    if not isinstance(graph, Graph):
+        raise InputError(
+            f"expected a lassopath Graph, got {type(graph).__name__}; build one with "
+            "Graph.from_edges, Graph.from_networkx, Graph.from_scipy or read"
+        )

@@ -1,0 +1,75 @@
+"""How kernels are compiled: cached on disk, free of the GIL, and announced on the log."""
+
+import logging
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from llvmlite import ir
+from numba.core import cgutils, event
+from numba.extending import intrinsic
+
+_F = TypeVar("_F", bound=Callable[..., Any])
+
+
+def _compile(function: _F, **options: Any) -> _F:
+    options.update(nogil=True, error_model="numpy")
+    try:
+        return cast(_F, numba.njit(cache=True, **options)(function))
+    except RuntimeError:
+        # Neither the install folder nor the user's cache folder can be written.
+        return cast(_F, numba.njit(**options)(function))
+
+
+def kernel(function: _F) -> _F:
+    """Compile a function that allocates nothing, and so needs no reference counts.
+
+    Creating or returning an array inside it is a compile error.
+    """
+    return _compile(function, _nrt=False)
+
+
+def inline(function: _F) -> _F:
+    """Compile a small step that other kernels call in their loops."""
+    return _compile(function, _nrt=False, forceinline=True, no_cfunc_wrapper=True)
+
+
+def allocating(function: _F) -> _F:
+    """Compile a function that creates arrays."""
+    return _compile(function)
+
+
+def _prefetch(typing: Any, array: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        offset = context.cast(builder, arguments[1], index, numba.intp)
+        address = builder.bitcast(builder.gep(data, [offset]), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t] + [cgutils.int32_t] * 3)
+        hint = builder.module.declare_intrinsic("llvm.prefetch", [cgutils.voidptr_t], kind)
+        builder.call(hint, [address, *map(cgutils.int32_t, (0, 3, 1))])
+
+    return numba.void(array, index), emit
+
+
+prefetch: Callable[[Any, int], None] = intrinsic(_prefetch)
+"""In a kernel, start loading ``array[index]`` into the cache. Any index is safe."""
+
+
+class _Announcer(event.Listener):
+    """Logs the first compilation of a process; loading from the cache raises no event."""
+
+    done = False
+
+    def on_start(self, happening: Any) -> None:
+        module = happening.data["dispatcher"].py_func.__module__ or ""
+        if not self.done and module.startswith("lassopath"):
+            self.done = True
+            logging.getLogger("lassopath").info(
+                "compiling the solver for this machine; later runs load it from the cache"
+            )
+
+    def on_end(self, happening: Any) -> None:
+        return
+
+
+event.register("numba:compile", _Announcer())

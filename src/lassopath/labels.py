@@ -1,0 +1,190 @@
+"""Node labels: the user's names for the positions 0..n-1."""
+
+import difflib
+import operator
+from abc import abstractmethod
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from lassopath.arrays import Ints, frozen
+from lassopath.errors import InputError, NodeNotFoundError
+
+Node = Hashable
+
+_SUGGEST_AMONG = 200_000
+
+
+class Labels(Sequence[Any]):
+    """A read-only sequence of labels, in which `index` and `in` are quick."""
+
+    @abstractmethod
+    def find(self, label: object) -> int:
+        """The position of `label`, or -1."""
+
+    @abstractmethod
+    def take(self, positions: Ints) -> list[Any]:
+        """The labels at `positions`, as plain Python values."""
+
+    def index(self, label: Any, start: int = 0, stop: int | None = None) -> int:
+        """The position of `label`; NodeNotFoundError suggests close ones."""
+        position = self.find(label)
+        if position < start or (stop is not None and position >= stop):
+            raise NodeNotFoundError(f"node {label!r} is not in the graph; {self._hint(label)}")
+        return position
+
+    def _hint(self, label: object) -> str:
+        if not len(self):
+            return "the graph is empty"
+        text = str(label).strip().casefold()[:100]
+        spelled = {str(other).casefold(): other for other in islice(self, _SUGGEST_AMONG)}
+        close = [text] if text in spelled else difflib.get_close_matches(text, spelled, 3, 0.7)
+        if close:
+            return f"did you mean {' or '.join(repr(spelled[match]) for match in close)}?"
+        return f"its nodes are {self!r}"
+
+    def __getitem__(self, item: Any) -> Any:
+        picked = range(len(self))[item]
+        if isinstance(picked, range):
+            return self.take(np.arange(picked.start, picked.stop, picked.step))
+        return self.take(np.array([picked]))[0]
+
+    def __iter__(self) -> Iterator[Any]:
+        for start in range(0, len(self), 1 << 16):
+            yield from self[start : start + (1 << 16)]
+
+    def __contains__(self, label: object) -> bool:
+        return self.find(label) >= 0
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Sequence):
+            return NotImplemented
+        return len(self) == len(other) and list(self) == list(other)
+
+    def __repr__(self) -> str:
+        if len(self) <= 10:
+            return repr(list(self))
+        return f"[{', '.join(map(repr, self[:4]))}, ..., {self[-1]!r}]"
+
+
+def _whole(label: Any) -> int | None:
+    """`label` as an int where a dict would take it for one."""
+    try:
+        return operator.index(label)
+    except TypeError:
+        whole = isinstance(label, float | np.floating) and float(label).is_integer()
+        return int(label) if whole else None
+
+
+def _hint_integer(label: object, labels: Labels, near: int) -> str:
+    if isinstance(label, str) and label.strip().removeprefix("-").isdecimal() and len(label) < 20:
+        return f"its nodes are integers; did you mean {int(label)}?"
+    if not len(labels):
+        return "the graph is empty"
+    hint = f"its nodes are integers from {labels[0]} to {labels[-1]}"
+    if 0 < near < len(labels):
+        hint += f"; did you mean {labels[near - 1]} or {labels[near]}?"
+    return hint
+
+
+class RangeLabels(Labels):
+    """The integers from `start` on."""
+
+    def __init__(self, count: int, start: int = 0) -> None:
+        self.size, self.start = count, start
+
+    def __len__(self) -> int:
+        return self.size
+
+    def find(self, label: object) -> int:
+        number = _whole(label)
+        if number is None or not 0 <= number - self.start < self.size:
+            return -1
+        return number - self.start
+
+    def take(self, positions: Ints) -> list[Any]:
+        if self.start:
+            positions = np.add(positions, self.start, dtype=np.int64)
+        labels: list[int] = positions.tolist()
+        return labels
+
+    def _hint(self, label: object) -> str:
+        return _hint_integer(label, self, 0)
+
+
+class SortedLabels(Labels):
+    """Distinct integers in rising order, held as one int64 array."""
+
+    def __init__(self, values: Ints) -> None:
+        self.values = frozen(np.array(values, dtype=np.int64))
+
+    def __len__(self) -> int:
+        return self.values.size
+
+    def _place(self, number: int | None) -> int:
+        if number is None or not -(1 << 63) <= number < 1 << 63:
+            return len(self)
+        return int(self.values.searchsorted(number))
+
+    def find(self, label: object) -> int:
+        number = _whole(label)
+        place = self._place(number)
+        return place if place < len(self) and self.values[place] == number else -1
+
+    def take(self, positions: Ints) -> list[Any]:
+        labels: list[int] = self.values[positions].tolist()
+        return labels
+
+    def _hint(self, label: object) -> str:
+        return _hint_integer(label, self, self._place(_whole(label)))
+
+
+class ObjectLabels(Labels):
+    """Any distinct hashable values."""
+
+    def __init__(self, values: Iterable[Node]) -> None:
+        self.values = list(values)
+        self._positions = {label: position for position, label in enumerate(self.values)}
+        if len(self._positions) != len(self.values):
+            twice = next(x for at, x in enumerate(self.values) if self._positions[x] != at)
+            raise InputError(f"node {twice!r} is listed twice")
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def find(self, label: object) -> int:
+        try:
+            return self._positions.get(label, -1)
+        except TypeError:
+            return -1
+
+    def take(self, positions: Ints) -> list[Any]:
+        values = self.values
+        return [values[position] for position in positions.tolist()]
+
+
+class CellLabels(Labels):
+    """The (row, col) pairs of a raster, row by row."""
+
+    def __init__(self, rows: int, cols: int) -> None:
+        self.rows, self.cols = rows, cols
+
+    def __len__(self) -> int:
+        return self.rows * self.cols
+
+    def find(self, label: object) -> int:
+        if not isinstance(label, tuple | list | np.ndarray) or np.shape(label) != (2,):
+            return -1
+        row, col = _whole(label[0]), _whole(label[1])
+        if row is None or col is None or not (0 <= row < self.rows and 0 <= col < self.cols):
+            return -1
+        return row * self.cols + col
+
+    def take(self, positions: Ints) -> list[Any]:
+        rows, cols = np.divmod(positions, self.cols)
+        return list(zip(rows.tolist(), cols.tolist(), strict=True))
+
+    def _hint(self, label: object) -> str:
+        return f"its nodes are (row, col), from (0, 0) to ({self.rows - 1}, {self.cols - 1})"

@@ -1,0 +1,1 @@
+MAGIC = b"\x89LPG\r\n\x1a\n"

@@ -1,0 +1,1 @@
+"""The solvers: one source, one target, one graph."""

@@ -1,0 +1,63 @@
+"""The one priority queue: a 4-ary min-heap over two flat arrays.
+
+There is no decrease-key: a better key is pushed beside the old one, which the caller skips when it
+surfaces. The root is at `ROOT`, so that four siblings share a cache line, and the slots after the
+last entry hold ``inf``, so that choosing among siblings needs neither a bound check nor a branch.
+`end` is one past the last entry; the heap is empty when ``keys[ROOT]`` is ``inf``.
+"""
+
+import numpy as np
+
+from lassopath.arrays import Array
+from lassopath.jit import inline
+
+ROOT = 3
+PADDING = 12
+"""Slots needed beyond the number of entries."""
+
+
+@inline
+def clear(keys: Array) -> int:
+    """Empty the heap, and return its end."""
+    for slot in range(ROOT, ROOT + 5):
+        keys[slot] = np.inf
+    return ROOT
+
+
+@inline
+def push(keys: Array, items: Array, end: int, key: float, item: int) -> int:
+    """Add an entry, and return the new end."""
+    hole = np.uint32(end)
+    keys[np.uint32(end + 4)] = np.inf
+    while hole > ROOT:
+        parent = np.uint32((hole >> 2) + 2)
+        if keys[parent] <= key:
+            break
+        keys[hole], items[hole] = keys[parent], items[parent]
+        hole = parent
+    keys[hole], items[hole] = key, item
+    return end + 1
+
+
+@inline
+def pop(keys: Array, items: Array, end: int) -> int:
+    """Remove the entry at `ROOT`, and return the new end."""
+    end -= 1
+    last = np.uint32(end)
+    key, item = keys[last], items[last]
+    keys[last] = np.inf
+    if end == ROOT:
+        return end
+    hole, child = np.uint32(ROOT), np.uint32(ROOT + 1)
+    while child < end:
+        a, b, c, d = keys[child], keys[child + 1], keys[child + 2], keys[child + 3]
+        left, right = (b if b < a else a), (d if d < c else c)
+        least = right if right < left else left
+        if key <= least:
+            break
+        in_left, in_right = np.int64(b < a), 2 + np.int64(d < c)
+        best = np.uint32(child + (in_left ^ ((in_left ^ in_right) & -np.int64(right < left))))
+        keys[hole], items[hole] = least, items[best]
+        hole, child = best, np.uint32(4 * best - 8)
+    keys[hole], items[hole] = key, item
+    return end

@@ -1,0 +1,109 @@
+"""Negative weights: a feasible potential, found once, turns them into non-negative ones."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lassopath.adjacency import Adjacency, Network
+from lassopath.arrays import Array, Floats
+from lassopath.errors import NegativeCycleError
+from lassopath.graph import Graph
+from lassopath.jit import allocating
+
+_ROUNDING = 1e-13
+"""A smaller relative gain is no gain, so that a cycle such as 0.3 - 0.1 - 0.2 is not negative."""
+
+
+class Reweighting(NamedTuple):
+    """A feasible potential over positions, and the arcs weighing ``w - (φ[u] - φ[v]) ≥ 0``."""
+
+    potential: Floats
+    network: Adjacency
+
+
+def reweighting(graph: Graph) -> Reweighting:
+    """Johnson's reweighting of `graph`, kept with it.
+
+    Raises
+    ------
+    NegativeCycleError
+        If there is a negative cycle anywhere in the graph.
+    """
+    return graph._derive("johnson", lambda: _reweigh(graph))
+
+
+def searchable(graph: Graph) -> Network:
+    """The arcs of `graph` with non-negative weights and the same shortest routes."""
+    return reweighting(graph).network if graph._negative else graph._network()
+
+
+def _reweigh(graph: Graph) -> Reweighting:
+    adjacency = graph._adjacency()
+    inner, cycle = _bellman_ford(adjacency.first, adjacency.arcs)
+    if cycle.size:
+        edges = adjacency.arcs["edge"][cycle]
+        nodes = graph.nodes.take(graph.tail[np.append(edges, edges[0])])
+        shown = [*map(repr, nodes[:8]), "..."] if len(nodes) > 9 else map(repr, nodes)
+        raise NegativeCycleError(
+            f"the graph has a negative cycle, {' -> '.join(shown)} of length "
+            f"{graph.weight[edges].sum():g}, so no route is shortest; raise one of its weights",
+            nodes,
+        )
+    potential = inner[adjacency.rank]
+    reduced = graph.weight - (potential[graph.tail] - potential[graph.head])
+    return Reweighting(potential, adjacency.reweighted(np.maximum(reduced, 0.0)))
+
+
+@allocating
+def _bellman_ford(first: Array, arcs: Array) -> tuple[Array, Array]:
+    """Lower a zero potential until it is feasible, or return the slots of a negative cycle.
+
+    With Tarjan's subtree disassembly: the tree of last improvements is kept as a list in preorder.
+    When a node improves, its descendants are out of date and leave the tree; finding the improving
+    node among them closes a cycle.
+    """
+    n = first.shape[1] - 1
+    potential = np.zeros(n)
+    after, before, queue = np.empty(n + 1, np.int64), np.empty(n + 1, np.int64), np.arange(n + 1)
+    depth, parent, via = np.zeros(n + 1, np.int64), np.empty(n, np.int64), np.empty(n, np.int64)
+    queued = np.zeros(n, np.int64)
+    for node in range(n):
+        after[node], before[node + 1], depth[node], queued[node] = node + 1, node, 1, 1
+    after[n], before[0] = 0, n
+    front, back = 0, n
+    while front != back:
+        head = queue[front]
+        front = (front + 1) % (n + 1)
+        queued[head] = 0
+        if depth[head] < 0:
+            continue
+        for slot in range(first[1, head], first[1, head + 1]):
+            tail, weight = np.int64(arcs[slot]["head"]), arcs[slot]["weight"]
+            lowered = potential[head] + weight
+            if depth[tail] < 0:
+                if lowered > potential[tail]:
+                    continue
+            elif tail == head and weight < 0:
+                return potential, np.full(1, np.int64(slot))
+            elif lowered >= potential[tail] + _ROUNDING * potential[head]:
+                continue
+            else:
+                node = after[tail]
+                while depth[node] > depth[tail]:
+                    if node == head:
+                        cycle = np.empty(depth[head] - depth[tail] + 1, np.int64)
+                        cycle[0] = slot
+                        for at in range(1, cycle.size):
+                            cycle[at], node = via[node], parent[node]
+                        return potential, cycle
+                    depth[node], node = -1, after[node]
+                after[before[tail]], before[node] = node, before[tail]
+            potential[tail], parent[tail], via[tail] = lowered, head, slot
+            depth[tail] = depth[head] + 1
+            after[tail], before[tail] = after[head], head
+            before[after[head]] = tail
+            after[head] = tail
+            if not queued[tail]:
+                queued[tail], queue[back] = 1, tail
+                back = (back + 1) % (n + 1)
+    return potential, np.empty(0, np.int64)

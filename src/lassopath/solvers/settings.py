@@ -1,0 +1,152 @@
+"""The methods, each named by a frozen, range-checked settings object."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any, ClassVar
+
+from lassopath.errors import InputError
+
+
+def check_number(name: str, value: Any, low: float, high: float, example: float) -> None:
+    """Refuse anything but a real number strictly between `low` and `high`."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
+        allowed = f"above {low:g}" if high == math.inf else f"between {low:g} and {high:g}"
+        raise InputError(f"{name} must be a number {allowed}, got {value!r}; try {example:g}")
+
+
+def check_count(name: str, value: Any, example: int) -> None:
+    """Refuse anything but a whole number of at least 1."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
+        raise InputError(f"{name} must be a whole number from 1, got {value!r}; try {example}")
+
+
+def _check_choice(name: str, value: Any, *choices: str) -> None:
+    if value not in choices:
+        raise InputError(f"{name} must be {' or '.join(map(repr, choices))}, got {value!r}")
+
+
+@dataclass(frozen=True)
+class Lars:
+    """Exact. Two shortest-path trees, grown in the order of the lasso's breakpoints."""
+
+    name: ClassVar[str] = "lars"
+
+
+@dataclass(frozen=True)
+class Dijkstra:
+    """Exact. One tree from the source."""
+
+    name: ClassVar[str] = "dijkstra"
+
+
+@dataclass(frozen=True)
+class Bidirectional:
+    """Exact. Two trees, kept at equal radii."""
+
+    name: ClassVar[str] = "bidirectional"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Linprog:
+    """Exact. The linear program on HiGHS, by ``"dual-simplex"`` or ``"interior-point"``."""
+
+    name: ClassVar[str] = "linprog"
+    algorithm: str = "dual-simplex"
+
+    def __post_init__(self) -> None:
+        _check_choice("algorithm", self.algorithm, "dual-simplex", "interior-point")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Iterative:
+    """The settings that the ADMM methods share."""
+
+    name: ClassVar[str]
+    gap: float = 1e-3
+    max_iter: int = 10_000
+    rho: float | None = None
+    relaxation: float = 1.8
+    abs_tol: float = 1e-8
+    rel_tol: float = 1e-6
+
+    def __post_init__(self) -> None:
+        check_number("gap", self.gap, 0, 1, 1e-3)
+        check_count("max_iter", self.max_iter, 10_000)
+        if self.rho is not None:
+            check_number("rho", self.rho, 0, math.inf, 1)
+        check_number("relaxation", self.relaxation, 0, 2, 1.8)
+        check_number("abs_tol", self.abs_tol, 0, math.inf, 1e-8)
+        check_number("rel_tol", self.rel_tol, 0, 1, 1e-6)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Admm(Iterative):
+    """ADMM on the lasso, with one sparse factorization that is kept with the graph.
+
+    Parameters
+    ----------
+    gap
+        A route is returned once it is proven within this fraction of the shortest.
+    max_iter
+        ConvergenceError is raised after this many iterations.
+    rho
+        The paper's uniform penalty, which depends on the unit of the weights. By default each
+        edge has its own, and the iteration has no unit.
+    relaxation
+        The over-relaxation α.
+    abs_tol, rel_tol
+        The residual test on which `lasso` stops.
+    parts
+        Split the graph into this many parts, each with its own factorization.
+    """
+
+    name: ClassVar[str] = "admm"
+    parts: int = 1
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_count("parts", self.parts, 2)
+
+
+@dataclass(frozen=True, kw_only=True)
+class InAdmm(Iterative):
+    """`Admm` with conjugate gradients in place of the factorization.
+
+    `preconditioner` is ``"approx-chol"`` or the paper's ``"diagonal"``.
+    """
+
+    name: ClassVar[str] = "inadmm"
+    preconditioner: str = "approx-chol"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _check_choice("preconditioner", self.preconditioner, "approx-chol", "diagonal")
+
+
+@dataclass(frozen=True, kw_only=True)
+class BasisPursuit(Iterative):
+    """`Admm` at λ = 0: every iterate is a unit flow."""
+
+    name: ClassVar[str] = "basis-pursuit"
+
+
+Exact = Lars | Dijkstra | Bidirectional
+Settings = Exact | Linprog | Iterative
+Method = str | Settings
+
+METHODS: dict[str, Settings] = {
+    kind.name: kind()
+    for kind in (Lars, Dijkstra, Bidirectional, Admm, InAdmm, BasisPursuit, Linprog)
+}
+
+
+def resolve(method: Method) -> Settings:
+    """The settings that `method` is or names."""
+    if isinstance(method, str) and method in METHODS:
+        return METHODS[method]
+    if isinstance(method, Settings):
+        return method
+    raise InputError(
+        f"unknown method {method!r}; use {', '.join(METHODS)}, or settings such as Admm(gap=0.01)"
+    )

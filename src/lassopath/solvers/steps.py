@@ -1,0 +1,48 @@
+"""How a search reads the arcs at a node, whether they are stored or computed from a raster.
+
+Numba picks the reader from the type of `arcs` when it compiles the search, so there is one search
+and no test in its loop. `side` is 0 for arcs that leave `node` and 1 for arcs that enter it.
+"""
+
+from typing import Any
+
+from numba.extending import overload
+
+from lassopath.arrays import Array
+
+_OPTIONS = {"_nrt": False, "forceinline": True, "error_model": "numpy"}
+
+
+def slots(first: Array, arcs: Array, side: int, node: int) -> tuple[int, int]:
+    """The range of slots that hold the arcs at `node`."""
+    return first[side, node], first[side, node + 1]
+
+
+def step(first: Array, arcs: Array, side: int, node: int, slot: int) -> tuple[int, float]:
+    """The other end and the weight of the arc in `slot`."""
+    return arcs[slot]["head"], arcs[slot]["weight"]
+
+
+def edge_id(first: Array, arcs: Array, side: int, node: int, slot: int) -> int:
+    """The id of the edge behind the arc in `slot`."""
+    edge: int = arcs[slot]["edge"]
+    return edge
+
+
+def _is_stored(arcs: Any) -> bool:
+    return "head" in getattr(arcs.dtype, "fields", ())
+
+
+@overload(slots, jit_options=_OPTIONS, strict=False)
+def _slots(first: Any, arcs: Any, side: Any, node: Any) -> Any:
+    return slots if _is_stored(arcs) else None
+
+
+@overload(step, jit_options=_OPTIONS, strict=False)
+def _step(first: Any, arcs: Any, side: Any, node: Any, slot: Any) -> Any:
+    return step if _is_stored(arcs) else None
+
+
+@overload(edge_id, jit_options=_OPTIONS, strict=False)
+def _edge_id(first: Any, arcs: Any, side: Any, node: Any, slot: Any) -> Any:
+    return edge_id if _is_stored(arcs) else None
