@@ -40,7 +40,14 @@ class Adjacency:
     """
 
     def __init__(
-        self, n_nodes: int, tail: Ints, head: Ints, weight: Floats, directed: bool, *, renumber: bool = True
+        self,
+        n_nodes: int,
+        tail: Ints,
+        head: Ints,
+        weight: Floats,
+        directed: bool,
+        *,
+        renumber: bool = True,
     ) -> None:
         self.size, self.n_edges = n_nodes, tail.size
         self.scratch = threading.local()

@@ -14,6 +14,7 @@ from lassopath.errors import InputError
 @contextmanager
 def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """Yield a binary file that replaces `path` only when the block ends without an error."""
+    path = os.path.expanduser(path)
     try:
         if os.path.exists(path) and not os.path.isfile(path):
             # A pipe or a device cannot be replaced, only written to; a folder fails here.

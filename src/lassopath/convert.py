@@ -61,7 +61,7 @@ def from_edges(edges: Iterable[Sequence[Any]]) -> Edges:
             )
         tail, head, *rest = edge
         for label in (tail, head):
-            if not _is_label(label):
+            if not is_label(label):
                 raise InputError(
                     f"edge {number} has the node {label!r}; a node must be hashable, "
                     "and neither None nor NaN"
@@ -72,7 +72,8 @@ def from_edges(edges: Iterable[Sequence[Any]]) -> Edges:
     return _weighed(ObjectLabels(positions), pairs[0::2], pairs[1::2], values)
 
 
-def _is_label(label: Any) -> bool:
+def is_label(label: Any) -> bool:
+    """Whether a value can name a node."""
     try:
         hash(label)
         return label is not None and bool(label == label)

@@ -66,6 +66,11 @@ class Coordinates:
     xy: Floats
     geographic: bool
 
+    def padded(self, count: int) -> "Coordinates":
+        """These coordinates for `count` nodes; those added have none."""
+        added = np.full((count - len(self.xy), 2), np.nan)
+        return Coordinates(np.vstack([self.xy, added]), self.geographic) if added.size else self
+
     def nearest(self, point: Point) -> int:
         """The position of the node nearest to `point`."""
         if not self.geographic or np.isnan(self.xy).any(axis=1).all():

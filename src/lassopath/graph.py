@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from lassopath import convert
 from lassopath.adjacency import Adjacency, Network
-from lassopath.arrays import Floats, Ints, frozen
+from lassopath.arrays import Array, Floats, Ints, frozen
 from lassopath.errors import InputError
 from lassopath.geo import Coordinates, Point
 from lassopath.labels import Labels, Node
@@ -38,17 +38,18 @@ class Graph:
         *,
         coordinates: Coordinates | None = None,
         notes: Mapping[str, str] | None = None,
+        annex: Mapping[str, Array] | None = None,
         prepare: bool = True,
     ) -> None:
         """Internal. Takes the arrays over; `tail` and `head` hold valid positions in `labels`.
 
-        `notes` say how a file was understood. With `prepare` off, the first search lays out the
-        arcs.
+        `notes` say how a file was understood, and `annex` holds arrays that are saved with the
+        graph, such as the shapes of roads. With `prepare` off, the first search lays out the arcs.
         """
         if not isinstance(labels, Labels):
             raise InputError("build a Graph with Graph.from_edges, another from_* method or read")
         check_size(len(labels), len(tail))
-        self._describe(labels, directed, coordinates, notes)
+        self._describe(labels, directed, coordinates, notes, annex)
         self._tail = frozen(np.require(tail, np.int32, "CA"))
         self._head = frozen(np.require(head, np.int32, "CA"))
         self._weight = frozen(np.require(weight, np.float64, "CA"))
@@ -62,6 +63,7 @@ class Graph:
         directed: bool,
         coordinates: Coordinates | None = None,
         notes: Mapping[str, str] | None = None,
+        annex: Mapping[str, Array] | None = None,
     ) -> None:
         if not isinstance(directed, bool | np.bool_):
             raise InputError(f"directed must be True or False, got {directed!r}")
@@ -69,6 +71,7 @@ class Graph:
         self._directed = bool(directed)
         self._coordinates = coordinates
         self._notes = dict(notes or {})
+        self._annex = dict(annex or {})
         self._derived: dict[Hashable, Any] = {}
         self._lock = threading.RLock()
 
@@ -228,10 +231,13 @@ class Graph:
 
     def _adjacency(self) -> Adjacency:
         """The stored arcs."""
-        return self._derive(
-            "adjacency",
-            lambda: Adjacency(self.n_nodes, self.tail, self.head, self.weight, self.directed),
-        )
+        return self._derive("adjacency", self._lay_out)
+
+    def _lay_out(self) -> Adjacency:
+        donor: Adjacency | None = self._derived.get("layout")
+        if donor is not None:
+            return donor.reweighted(self.weight)
+        return Adjacency(self.n_nodes, self.tail, self.head, self.weight, self.directed)
 
     def _network(self) -> Network:
         """What searches run on: the stored arcs, unless a subclass computes them on the fly."""
@@ -258,10 +264,10 @@ class Graph:
             self.directed,
             coordinates=self._coordinates,
             notes=self._notes,
+            annex=self._annex,
             prepare=False,
         )
-        if "adjacency" in self._derived:
-            twin._derived["adjacency"] = self._adjacency().reweighted(twin.weight)
+        twin._derived["layout"] = self._derived.get("adjacency") or self._derived.get("layout")
         return twin
 
     def _edge_name(self, edge: int) -> str:

@@ -28,6 +28,10 @@ class Labels(Sequence[Any]):
     def take(self, positions: Ints) -> list[Any]:
         """The labels at `positions`, as plain Python values."""
 
+    def find_all(self, labels: list[Any]) -> Ints:
+        """The position of each label, or -1."""
+        return np.fromiter(map(self.find, labels), np.int64, len(labels))
+
     def index(self, label: Any, start: int = 0, stop: int | None = None) -> int:
         """The position of `label`; NodeNotFoundError suggests close ones."""
         position = self.find(label)
@@ -104,6 +108,11 @@ class RangeLabels(Labels):
             return -1
         return number - self.start
 
+    def find_all(self, labels: list[Any]) -> Ints:
+        if set(map(type, labels)) == {int} and min(labels) in self and max(labels) in self:
+            return np.array(labels, np.int64) - self.start
+        return super().find_all(labels)
+
     def take(self, positions: Ints) -> list[Any]:
         if self.start:
             positions = np.add(positions, self.start, dtype=np.int64)
@@ -163,6 +172,27 @@ class ObjectLabels(Labels):
     def take(self, positions: Ints) -> list[Any]:
         values = self.values
         return [values[position] for position in positions.tolist()]
+
+
+class ExtendedLabels(Labels):
+    """Other labels and one more, without a copy of them all."""
+
+    def __init__(self, labels: Labels, label: Node) -> None:
+        self._base: Labels = labels._base if isinstance(labels, ExtendedLabels) else labels
+        self._added: ObjectLabels = ObjectLabels([*labels[len(self._base) :], label])
+
+    def __len__(self) -> int:
+        return len(self._base) + len(self._added)
+
+    def find(self, label: object) -> int:
+        added = self._added.find(label)
+        return self._base.find(label) if added < 0 else len(self._base) + added
+
+    def take(self, positions: Ints) -> list[Any]:
+        old = positions < len(self._base)
+        base = iter(self._base.take(positions[old]))
+        added = iter(self._added.take(positions[~old] - len(self._base)))
+        return [next(base if flag else added) for flag in old.tolist()]
 
 
 class CellLabels(Labels):

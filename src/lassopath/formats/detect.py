@@ -4,7 +4,7 @@ import re
 
 from lassopath.formats import files
 from lassopath.formats.files import FilePath
-from lassopath.router.store import MAGIC
+from lassopath.magic import PREPARED_MAGIC
 
 _IMAGE = rb"\x89PNG|\xff\xd8\xff|II[*+]\0|MM\0[*+]|GIF8[79]a|RIFF....WEBP|BM....\0\0\0\0"
 _BY_SUFFIX = {
@@ -26,7 +26,7 @@ def kind_of(path: FilePath, data: bytes | None = None) -> str:
     `data` is the start of the content, where that has been read already.
     """
     data = files.head(path) if data is None else data[: 1 << 16]
-    if data.startswith(MAGIC):
+    if data.startswith(PREPARED_MAGIC):
         return "prepared"
     if b"OSMHeader" in data[:20]:
         return "osm"

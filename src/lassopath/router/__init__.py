@@ -1,0 +1,5 @@
+"""Routes that follow a changing graph."""
+
+from lassopath.router.router import Router
+
+__all__ = ["Router"]

@@ -26,6 +26,11 @@ class Meeting(NamedTuple):
     size_t: int
     radius_s: float
 
+    @property
+    def events(self) -> int:
+        """The nodes that joined a tree, and the join."""
+        return self.size_s + self.size_t - 1
+
 
 def unreachable(graph: Graph, source: int, target: int) -> NoPathError:
     """The error for two positions that no route joins."""
@@ -66,9 +71,8 @@ def route_through(
     graph: Graph, network: Network, scratch: Scratch, meeting: Meeting, method: str
 ) -> Route:
     """The route through two trees that have just met."""
-    nodes, edges, length = _read(graph, network, scratch, meeting.join_s, meeting.join_t)
-    events = meeting.size_s + meeting.size_t - 1
-    return shortest_route(graph, nodes, edges, length, method, events)
+    nodes, edges, length = read(graph, network, scratch, meeting.join_s, meeting.join_t)
+    return shortest_route(graph, nodes, edges, length, method, meeting.events)
 
 
 def shortest_route(
@@ -103,9 +107,10 @@ def exact_potential(graph: Graph, source: int, target: int) -> Floats:
     return potential + reweighting(graph).potential if graph._negative else potential
 
 
-def _read(
+def read(
     graph: Graph, network: Network, scratch: Scratch, join_s: int, join_t: int
 ) -> tuple[Ints, Ints, float]:
+    """The nodes, edges and length that `search.read_route` finds; the edges are in the scratch."""
     count, length = search.read_route(
         network.first, network.arcs, scratch.labels, join_s, join_t, scratch.nodes, scratch.edges
     )
@@ -130,7 +135,7 @@ class Tree:
         self._scratch = scratch or Scratch(self._network)
         self._side = int(backward)
         self._epoch = self._scratch.next_epoch()
-        self._size = self._end = 0
+        self.size = self._end = 0
 
     def grow(self, targets: Ints | None = None, cutoff: float = math.inf) -> None:
         """Settle nodes until all of `targets` (by default, every node) or `cutoff` is reached."""
@@ -139,7 +144,7 @@ class Tree:
         if self.graph._negative:  # The search sees reweighted lengths, at most this much longer.
             potential = reweighting(self.graph).potential
             cutoff += float(np.ptp(potential)) * (1 + 1e-9) + abs(cutoff) * 1e-9
-        self._size, self._end = search.grow(
+        self.size, self._end = search.grow(
             network.first,
             network.arcs,
             side,
@@ -149,7 +154,7 @@ class Tree:
             scratch.settled[side],
             self._epoch,
             int(network.inner(self.root)),
-            self._size,
+            self.size,
             self._end,
             np.asarray(wanted, np.int64),
             max(float(cutoff), 0.0),
@@ -157,7 +162,7 @@ class Tree:
 
     def settled(self) -> Ints:
         """The nodes in the tree so far; each comes after its parent."""
-        return self._network.outer(self._scratch.settled[self._side, : self._size])
+        return self._network.outer(self._scratch.settled[self._side, : self.size])
 
     def parents(self, nodes: Ints) -> Ints:
         """The parent of each of the settled `nodes`; the root is its own."""
@@ -183,10 +188,10 @@ class Tree:
             ends = (node, self.root) if self._side else (self.root, node)
             raise unreachable(self.graph, *ends)
         joins = (-1, inner) if self._side else (inner, -1)
-        nodes, edges, length = _read(self.graph, self._network, self._scratch, *joins)
+        nodes, edges, length = read(self.graph, self._network, self._scratch, *joins)
         return nodes, edges.copy(), length
 
     def route(self, node: int, method: str = "dijkstra") -> Route:
         """The shortest route between the root and `node`."""
         nodes, edges, length = self.path(node)
-        return shortest_route(self.graph, nodes, edges, length, method, self._size - 1)
+        return shortest_route(self.graph, nodes, edges, length, method, self.size - 1)

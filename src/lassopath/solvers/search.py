@@ -189,7 +189,7 @@ def grow(
 
 
 @inline
-def _lightest(first: Array, arcs: Array, side: int, node: int, other: int) -> tuple[int, float]:
+def lightest(first: Array, arcs: Array, side: int, node: int, other: int) -> tuple[int, float]:
     """The id and weight of the lightest edge from `node` to `other`; the first among equals."""
     best, least = 0, np.inf
     start, stop = slots(first, arcs, side, node)
@@ -220,7 +220,7 @@ def read_route(
                 nodes[at], nodes[count - 1 - at] = nodes[count - 1 - at], nodes[at]
     length = 0.0
     for at in range(count - 1):
-        edges[at], weight = _lightest(first, arcs, 0, nodes[at], nodes[at + 1])
+        edges[at], weight = lightest(first, arcs, 0, nodes[at], nodes[at + 1])
         length += weight
     return count, length
 
@@ -232,4 +232,4 @@ def parent_edges(
     """Write the edge that ties each of `nodes`, none of them the root, to its parent."""
     for at in range(nodes.size):
         parent = labels[nodes[at]]["parent"]
-        edges[at], _ = _lightest(first, arcs, 1 - side, nodes[at], parent)
+        edges[at], _ = lightest(first, arcs, 1 - side, nodes[at], parent)

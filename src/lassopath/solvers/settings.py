@@ -141,12 +141,13 @@ METHODS: dict[str, Settings] = {
 }
 
 
-def resolve(method: Method) -> Settings:
-    """The settings that `method` is or names."""
+def resolve(method: Method, also: str = "") -> Settings:
+    """The settings that `method` is or names. `also` is a name that the caller handles itself."""
     if isinstance(method, str) and method in METHODS:
         return METHODS[method]
     if isinstance(method, Settings):
         return method
-    raise InputError(
-        f"unknown method {method!r}; use {', '.join(METHODS)}, or settings such as Admm(gap=0.01)"
-    )
+    if method == "index":
+        raise InputError("the method 'index' needs preparing: use Router (lassopath prepare)")
+    names = ", ".join(filter(None, [also, *METHODS]))
+    raise InputError(f"unknown method {method!r}; use {names}, or settings such as Admm(gap=0.01)")

@@ -1,0 +1,281 @@
+"""The Router: one graph, kept ready for queries while it changes."""
+
+import math
+import os
+import threading
+from collections import OrderedDict
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lassopath.arrays import Floats, Ints
+from lassopath.batch.api import matrix_positions, pair_positions
+from lassopath.batch.runner import Runner, worker_count
+from lassopath.graph import Graph, check_graph
+from lassopath.labels import Node
+from lassopath.route import Route
+from lassopath.router import changes, store
+from lassopath.router.history import Snapshot
+from lassopath.solvers.exact import unreachable
+from lassopath.solvers.index import hierarchy
+from lassopath.solvers.index.metric import Metric
+from lassopath.solvers.index.queries import Queries
+from lassopath.solvers.johnson import searchable
+from lassopath.solvers.settings import Iterative, Lars, Method, Settings, resolve
+from lassopath.solvers.solve import solve
+
+INDEX = "index"
+_WARM_PAIRS = 64
+_WARM_BYTES = 1 << 28
+_SAFE_WEIGHT = 1e290
+
+
+class Router:
+    """Routes on a graph whose weights change and to which edges are added.
+
+    With "index", preparing takes a while and then queries and small changes take microseconds.
+    Where the index would be too large, `method` becomes "lars". With "admm" or "inadmm", a pair
+    that was asked for before restarts from its last state, on the old factorization.
+
+    A refused update changes nothing. Threads may share a Router: a query sees the graph before an
+    update or after it.
+
+    Examples
+    --------
+    >>> router = Router(Graph.from_edges([(0, 1, 1.0), (1, 2, 1.0), (0, 2, 3.0)]))
+    >>> router.route(0, 2).length
+    2.0
+    >>> router.set_weights({0: 5.0})
+    >>> router.route(0, 2).edges
+    [2]
+    """
+
+    def __init__(self, graph: Graph, method: Method = INDEX) -> None:
+        check_graph(graph)
+        self._start(graph, None if method == INDEX else resolve(method, also=INDEX), {})
+        if self._settings is None:
+            self._install(hierarchy.dissect(graph.n_nodes, graph.tail, graph.head))
+
+    def _start(self, graph: Graph, settings: Settings | None, closed: dict[int, float]) -> None:
+        if graph._negative:
+            searchable(graph)
+        self._lock = threading.RLock()
+        self._settings, self._closed = settings, closed
+        """No settings stand for the index. `_closed` has the weight each edge will reopen with."""
+        self._warm: OrderedDict[tuple[int, int], Route] = OrderedDict()
+        self._solved_on = graph
+        self._order: Ints = np.zeros(0, np.int32)
+        self._adopt(graph)
+
+    def _adopt(self, graph: Graph) -> None:
+        """Take on a graph with new edges. Only the edges and labels of `_shape` stay current."""
+        self._shape, self._snapshot = graph, Snapshot(graph)
+        self._weight, self._negative = graph.weight.copy(), graph._negative
+        self._queries: Queries | None = None
+
+    def _install(self, tree: hierarchy.Hierarchy | None) -> None:
+        if tree is None:
+            self._settings = Lars()
+            return
+        shape, self._order = self._shape, tree.order
+        self._queries = Queries(Metric(tree, shape.tail, shape.head, self._weight, shape.directed))
+
+    def _index(self) -> Queries | None:
+        """The index if it is in use. After edges were added it is rebuilt, in the same order."""
+        if self._queries is None and self._settings is None:
+            shape = self._shape
+            order = np.append(np.arange(self._order.size, shape.n_nodes), self._order)
+            self._install(hierarchy.eliminate(order, shape.tail, shape.head))
+        return self._queries
+
+    @property
+    def method(self) -> str:
+        """The name of the method in use."""
+        with self._lock:
+            self._index()
+            return self._settings.name if self._settings else INDEX
+
+    @property
+    def graph(self) -> Graph:
+        """The graph as it is now; later updates leave it alone. Closed edges weigh inf."""
+        with self._lock:
+            return self._snapshot.graph()
+
+    def __repr__(self) -> str:
+        return f"<Router: {self.method} on {self._shape!r}>"
+
+    def route(self, source: Node, target: Node) -> Route:
+        """A shortest route on the current graph, as `shortest_path` gives it."""
+        with self._lock:
+            shape, index = self._shape, self._index()
+            pair = shape._position(source), shape._position(target)
+            if index is not None:
+                found = index.route(*pair, self._weight, not self._negative)
+                if found is None:
+                    raise unreachable(shape, *pair)
+                nodes, edges, length = found
+                return Route(
+                    nodes=shape.nodes.take(nodes),
+                    edges=edges.tolist(),
+                    length=length,
+                    lower_bound=length,
+                    potential=partial(self._snapshot.potential, *pair),
+                    method=INDEX,
+                )
+            (graph, settings), start = self._problem(), self._warm.get(pair)
+        route = solve(graph, *pair, settings, start)
+        if route._state is not None:
+            with self._lock:
+                self._warm[pair] = route
+                self._warm.move_to_end(pair)
+                room = max(_WARM_BYTES // (16 * (graph.n_edges + graph.n_nodes)), 1)
+                while len(self._warm) > min(room, _WARM_PAIRS):
+                    self._warm.popitem(last=False)
+        return route
+
+    def _problem(self) -> tuple[Graph, Settings]:
+        """The current graph, heir to the last one's factorizations, and the method to use on it."""
+        graph = self._snapshot.graph()
+        if isinstance(self._settings, Iterative) and graph is not self._solved_on:
+            from lassopath.solvers.admm.system import Systems
+
+            Systems.of(self._solved_on).bequeath(graph)
+            self._solved_on = graph
+        return graph, self._settings or Lars()
+
+    def distances(self, pairs: Iterable[Sequence[Node]], *, workers: int | None = None) -> Floats:
+        """The distance of each (source, target); inf where there is no route.
+
+        `workers` is the number of threads, by default one a core.
+        """
+        return self._distances(*pair_positions(self._shape, pairs), workers)
+
+    def distance_matrix(
+        self,
+        sources: Iterable[Node] | None = None,
+        targets: Iterable[Node] | None = None,
+        *,
+        workers: int | None = None,
+    ) -> Floats:
+        """The distance from each source to each target, as `distance_matrix` gives it."""
+        with self._lock:
+            return self._matrix(*matrix_positions(self._shape, sources, targets), workers)
+
+    def _distances(self, sources: Ints, targets: Ints, workers: int | None) -> Floats:
+        with self._lock:
+            if (index := self._index()) is not None:
+                return index.distances(sources, targets, not self._negative, worker_count(workers))
+            runner = Runner(*self._problem(), workers, None, None)
+        return runner.distances(sources, targets)
+
+    def _matrix(self, sources: Ints, targets: Ints, workers: int | None) -> Floats:
+        with self._lock:
+            if (index := self._index()) is not None:
+                return index.matrix(sources, targets, worker_count(workers))
+            return Runner(*self._problem(), workers, None, None).matrix(sources, targets)
+
+    def set_weights(self, weights: Mapping[int, float] | ArrayLike) -> None:
+        """Give edges new weights: ``{edge id: weight}``, or one weight for every edge.
+
+        A closed edge stays closed, and has its new weight when it reopens.
+
+        Raises
+        ------
+        InputError
+            For an unknown edge, or a weight that a Graph would refuse.
+        NegativeCycleError
+            If the change would make a negative cycle.
+        """
+        with self._lock:
+            edges, values = changes.new_weights(self._shape, weights)
+            if not self._closed:
+                self._apply(edges, values)
+                return
+            if not _are_safe(values):
+                self._snapshot.changed(edges, values).graph()
+            shut = np.isin(edges, list(self._closed))
+            self._apply(edges[~shut], values[~shut])
+            self._closed.update(zip(edges[shut].tolist(), values[shut].tolist(), strict=True))
+
+    def close(self, edges: Iterable[int]) -> None:
+        """Close edges, by id, until they are reopened."""
+        with self._lock:
+            ids = changes.edge_ids(self._shape, edges)
+            were = dict(zip(ids.tolist(), self._weight[ids].tolist(), strict=True))
+            self._apply(ids, np.full(ids.size, math.inf))
+            for edge, weight in were.items():
+                self._closed.setdefault(edge, weight)
+
+    def reopen(self, edges: Iterable[int]) -> None:
+        """Give closed edges their weights back. Edges that are not closed stay as they are."""
+        with self._lock:
+            ids = [e for e in changes.edge_ids(self._shape, edges).tolist() if e in self._closed]
+            self._apply(np.array(ids, np.int64), np.array([self._closed[edge] for edge in ids]))
+            for edge in ids:
+                self._closed.pop(edge, None)
+
+    def add_edge(self, tail: Node, head: Node, weight: float) -> int:
+        """Add an edge, and its ends if they are new nodes; return its id."""
+        with self._lock:
+            graph = changes.with_edge(self._snapshot.graph(), tail, head, weight)
+            if graph._negative:
+                searchable(graph)
+            self._adopt(graph)
+            return graph.n_edges - 1
+
+    def _apply(self, edges: Ints, values: Floats) -> None:
+        if not edges.size:
+            return
+        snapshot, negative = self._snapshot.changed(edges, values), False
+        if self._negative or not _are_safe(values):
+            # Only the whole graph can tell whether these weights are allowed.
+            graph = snapshot.graph()
+            if negative := graph._negative:
+                searchable(graph)
+        self._snapshot, self._negative = snapshot, negative
+        self._weight[edges] = values
+        if self._queries is not None:
+            self._queries.metric.update(edges)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the graph, the method, the closed edges and the index's order to one file.
+
+        The file is replaced whole or not at all. Labels may be strings, numbers, booleans, bytes,
+        and tuples or frozensets of these.
+        """
+        with self._lock:
+            order = self._order if self._index() else None
+            saved = store.Saved(self._snapshot.graph(), self._settings, dict(self._closed), order)
+        store.write(path, saved)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "Router":
+        """Open a file that `save` wrote, with this release or an earlier one.
+
+        Raises
+        ------
+        InputError
+            If the file is truncated, damaged, of a newer format, or something else.
+        """
+        return cls._restore(store.read(path))
+
+    @classmethod
+    def _restore(cls, saved: store.Saved) -> "Router":
+        router = cls.__new__(cls)
+        router._start(saved.graph, saved.settings, saved.closed)
+        if saved.order is not None:
+            router._order = saved.order
+        return router
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        with self._lock:
+            saved = store.Saved(self.graph, self._settings, dict(self._closed), self._order)
+        return Router._restore, (saved,)
+
+
+def _are_safe(values: Floats) -> bool:
+    """Whether the weights are allowed on any graph."""
+    return bool(((values >= 0) & ((values < _SAFE_WEIGHT) | (values == math.inf))).all())

@@ -1,0 +1,67 @@
+"""The parallel lasso: one factorization serves a block of pairs as a matrix right-hand side."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from lassopath.graph import Graph
+from lassopath.route import Route
+from lassopath.solvers.admm.engine import Lane, new_iteration
+from lassopath.solvers.admm.prove import FIRST_CHECK, FIRST_REVIEW, Proof, look, next_check
+from lassopath.solvers.admm.state import State
+from lassopath.solvers.admm.system import Systems
+from lassopath.solvers.component import Evidence
+from lassopath.solvers.flow import FlowReader
+from lassopath.solvers.settings import Iterative
+
+WIDTH = 8
+"""The lanes of a block: one cache line of float64."""
+
+
+@dataclass
+class _Column:
+    number: int
+    evidence: Evidence
+    done: int = 0
+    check: int = FIRST_CHECK
+
+
+def prove_block(
+    graph: Graph, pairs: list[tuple[int, int]], settings: Iterative, width: int = WIDTH
+) -> Iterator[tuple[int, Route]]:
+    """Yield each pair's index and proven route. The pairs are reachable and in one component.
+
+    A proven column leaves the block and the next pair takes its lane. So does a slow one, which
+    goes on alone, where its κ and its scaling can be adapted.
+    """
+    system = Systems.of(graph).get(graph, pairs[0][0], settings)
+    part, iteration = system.part, new_iteration(system, settings.relaxation, width)
+    reader, waiting = FlowReader(part.adjacency, part.tail), deque(enumerate(pairs))
+    columns: dict[int, _Column] = {}
+    last = min(FIRST_REVIEW, settings.max_iter)
+    while waiting or columns:
+        for lane in range(width):
+            if waiting and lane not in columns:
+                number, pair = waiting.popleft()
+                evidence = Evidence(graph, part, *pair, reader)
+                columns[lane] = _Column(number, evidence)
+                iteration.aim(lane, evidence.source, evidence.target)
+        iteration.step()
+        for lane, column in list(columns.items()):
+            column.done += 1
+            if column.done < min(column.check, last):
+                continue
+            engine, evidence = Lane(system, iteration, lane), column.evidence
+            column.check = next_check(column.done)
+            look(evidence, engine, settings.gap)
+            route = (
+                evidence.route(settings.name, column.done) if evidence.gap <= settings.gap else None
+            )
+            if route is None and column.done >= last:
+                state = State.gather(graph, part, *engine.state())
+                route = Proof(graph, *pairs[column.number], settings).run(
+                    state, resume=(evidence, last)
+                )
+            if route is not None:
+                del columns[lane]
+                yield column.number, route
