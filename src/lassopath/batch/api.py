@@ -8,6 +8,7 @@ import numpy as np
 from lassopath.arrays import Floats, Ints, frozen
 from lassopath.batch.jobs import Found
 from lassopath.batch.runner import Runner
+from lassopath.batch.skeleton import skeleton
 from lassopath.errors import InputError
 from lassopath.graph import Graph, check_graph
 from lassopath.labels import Node
@@ -91,8 +92,9 @@ def distance_matrix(
     array([[ 1., inf]])
     """
     check_graph(graph)
-    rows, columns = matrix_positions(graph, sources, targets)
-    with Runner(graph, resolve(method), workers, client, cutoff) as runner:
+    settings = resolve(method)
+    graph, rows, columns = skeleton(graph, settings, *matrix_positions(graph, sources, targets))
+    with Runner(graph, settings, workers, client, cutoff) as runner:
         return runner.matrix(rows, columns)
 
 

@@ -121,7 +121,7 @@ def _sniff(content: Content, recognize: Recognizer, min_width: int) -> tuple[Dia
         score = _evenness(sample, separator, recognize)
         if score is not None and (best is None or (*score, -rank) > best[0]):
             best = ((*score, -rank), dialect, sample)
-    if min_width == 1 and (best is None or best[1].separator == BLANKS and not best[0][0]):
+    if min_width == 1 and (best is None or (best[1].separator == BLANKS and not best[0][0])):
         dialect = Dialect("\t", comment)
         return dialect, list(islice(cells.rows(content, dialect), _SAMPLE_ROWS))
     if best is None:
@@ -198,14 +198,15 @@ def _is_preamble(row: Row, below: list[Row], width: int) -> bool:
     filled = [cell for cell in row.cells if cell]
     if len(filled) == 1 < width:
         return not any(filled[0] in other.cells for other in below) or filled[0].isdecimal()
-    if len(filled) == width or len(row.cells) == width and not all(map(str.isdecimal, filled)):
+    if len(filled) == width or (len(row.cells) == width and not all(map(str.isdecimal, filled))):
         return False
     if all(map(str.isdecimal, filled)):
         return len(filled) < sum(map(bool, below[0].cells))
     labels = {cell for other in below for cell in other.cells}
     numbers_below = all(map(_is_number, below[-1].cells[:2]))
     return not _is_number(filled[0]) and (
-        numbers_below or labels.isdisjoint(filled[:2]) and (len(filled) > width or " " in filled[0])
+        numbers_below
+        or (labels.isdisjoint(filled[:2]) and (len(filled) > width or " " in filled[0]))
     )
 
 

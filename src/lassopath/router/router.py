@@ -278,4 +278,6 @@ class Router:
 
 def _are_safe(values: Floats) -> bool:
     """Whether the weights are allowed on any graph."""
-    return bool(((values >= 0) & ((values < _SAFE_WEIGHT) | (values == math.inf))).all())
+    if values.size < 16:
+        return all(0 <= value < _SAFE_WEIGHT or value == math.inf for value in values.tolist())
+    return bool(values.min() >= 0 and values.max(where=values < math.inf, initial=0) < _SAFE_WEIGHT)

@@ -169,6 +169,17 @@ class Tree:
         parents = self._scratch.labels[self._side]["parent"][self._network.inner(nodes)]
         return self._network.outer(parents)
 
+    def branches(self, nodes: Ints) -> Ints:
+        """The edges between the root and the settled `nodes`, each once."""
+        network, scratch = self._network, self._scratch
+        inner, seen = np.asarray(network.inner(nodes), np.int64), np.zeros(network.size, bool)
+        count = search.ancestors(scratch.labels[self._side], inner, seen, scratch.nodes)
+        edges, labels = np.empty(count, np.int64), scratch.labels[self._side]
+        search.parent_edges(
+            network.first, network.arcs, self._side, labels, scratch.nodes[:count], edges
+        )
+        return edges
+
     def distances(self, nodes: Ints) -> Floats:
         """The distance between the root and each of `nodes`; inf for those not in the tree."""
         labels, inner = self._scratch.labels[self._side], self._network.inner(nodes)

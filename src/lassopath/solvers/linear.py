@@ -14,10 +14,8 @@ from lassopath.errors import InputError
 from lassopath.jit import kernel
 from lassopath.limits import memory_bytes
 from lassopath.solvers import ordering
+from lassopath.solvers.lanes import Lanes, load, plus, scaled, store
 from lassopath.threads import interruptible
-
-Lanes = tuple[int, ...]
-"""Only its length matters: Numba compiles that in, and unrolls the loops over lanes."""
 
 _MAX_FACTOR_WORK = 1e11
 _MAX_FACTOR_LINKS = 20_000_000
@@ -31,7 +29,7 @@ class LinearSolver(Protocol):
         """Memory for `solve`, for one thread."""
 
     def solve(self, rhs: Floats, out: Floats, work: Floats) -> int:
-        """Overwrite `out`, which holds the last solution, and return the number of CG steps."""
+        """Overwrite `out`, which holds the last solution, and perhaps `rhs`; count the CG steps."""
 
 
 def laplacian(size: int, tail: Ints, head: Ints, conductance: Floats, diagonal: Any) -> Any:
@@ -84,8 +82,7 @@ class Factorization:
         return np.zeros(0)
 
     def solve(self, rhs: Floats, out: Floats, work: Floats) -> int:
-        out[:] = rhs
-        _substitute(*self._parts, self._mode, out.ravel(), rhs.ravel(), (0,) * out.shape[1])
+        _substitute(*self._parts, self._mode, rhs, out, (0,) * out.shape[1])
         return 0
 
 
@@ -126,33 +123,24 @@ def _substitute(
     values: Array,
     inverse_pivots: Array,
     mode: Array,
-    vector: Array,
-    sums: Array,
+    rhs: Array,
+    out: Array,
     lanes: Lanes,
 ) -> None:
-    """Solve in place in `vector`. The start of `sums` is overwritten."""
-    width = np.uint64(len(lanes))
+    """Write the solution to `out`; `rhs` is overwritten."""
     for column in range(order.size):
-        own = order[column] * width
+        own = load(rhs, order[column], lanes)
         for entry in range(first[column], first[column + 1]):
-            other, value = rows[entry] * width, values[entry]
-            for lane in range(width):
-                vector[other + lane] -= value * vector[own + lane]
-    for lane in range(width):
-        sums[lane] = 0.0
+            store(rhs, rows[entry], plus(load(rhs, rows[entry], lanes), -values[entry], own))
+    total = scaled(0.0, load(rhs, 0, lanes))
     for column in range(order.size - 1, -1, -1):
-        own, pivot = order[column] * width, inverse_pivots[column]
-        for lane in range(width):
-            vector[own + lane] *= pivot
+        own = scaled(inverse_pivots[column], load(rhs, order[column], lanes))
         for entry in range(first[column], first[column + 1]):
-            other, value = rows[entry] * width, values[entry]
-            for lane in range(width):
-                vector[own + lane] -= value * vector[other + lane]
-        for lane in range(width):
-            sums[lane] += vector[own + lane]
-    for node in range(np.uint64(mode.size)):
-        for lane in range(width):
-            vector[node * width + lane] -= mode[node] * sums[lane]
+            own = plus(own, -values[entry], load(out, rows[entry], lanes))
+        store(out, order[column], own)
+        total = plus(total, 1.0, own)
+    for node in range(mode.size):
+        store(out, node, plus(load(out, node, lanes), -mode[node], total))
 
 
 class ConjugateGradients:

@@ -226,6 +226,18 @@ def read_route(
 
 
 @kernel
+def ancestors(labels: Array, nodes: Array, seen: Array, out: Array) -> int:
+    """Write `nodes` and their ancestors, but not the root, each once; return their number."""
+    count = 0
+    for at in range(nodes.size):
+        node = nodes[at]
+        while not seen[node] and labels[node]["parent"] != node:
+            seen[node], out[count] = True, node
+            node, count = np.int64(labels[node]["parent"]), count + 1
+    return count
+
+
+@kernel
 def parent_edges(
     first: Array, arcs: Array, side: int, labels: Array, nodes: Array, edges: Array
 ) -> None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from lassopath.graph import Graph
 from lassopath.route import Route
 from lassopath.solvers.admm.engine import Lane, new_iteration
+from lassopath.solvers.admm.iteration import Iteration
 from lassopath.solvers.admm.prove import FIRST_CHECK, FIRST_REVIEW, Proof, look, next_check
 from lassopath.solvers.admm.state import State
 from lassopath.solvers.admm.system import Systems
@@ -18,10 +19,16 @@ WIDTH = 8
 """The lanes of a block: one cache line of float64."""
 
 
+_FEW = 2
+"""So few columns are quicker one by one than in a block of idle lanes."""
+
+
 @dataclass
 class _Column:
     number: int
     evidence: Evidence
+    iteration: Iteration
+    lane: int
     done: int = 0
     check: int = FIRST_CHECK
 
@@ -35,7 +42,7 @@ def prove_block(
     goes on alone, where its κ and its scaling can be adapted.
     """
     system = Systems.of(graph).get(graph, pairs[0][0], settings)
-    part, iteration = system.part, new_iteration(system, settings.relaxation, width)
+    part, block = system.part, new_iteration(system, settings.relaxation, width)
     reader, waiting = FlowReader(part.adjacency, part.tail), deque(enumerate(pairs))
     columns: dict[int, _Column] = {}
     last = min(FIRST_REVIEW, settings.max_iter)
@@ -44,14 +51,18 @@ def prove_block(
             if waiting and lane not in columns:
                 number, pair = waiting.popleft()
                 evidence = Evidence(graph, part, *pair, reader)
-                columns[lane] = _Column(number, evidence)
-                iteration.aim(lane, evidence.source, evidence.target)
-        iteration.step()
+                columns[lane] = _Column(number, evidence, block, lane)
+                block.aim(lane, evidence.source, evidence.target)
+        for column in columns.values():
+            if not waiting and len(columns) <= _FEW and column.iteration is block:
+                column.iteration, column.lane = block.narrowed(column.lane), 0
+        for iteration in {column.iteration for column in columns.values()}:
+            iteration.step()
         for lane, column in list(columns.items()):
             column.done += 1
             if column.done < min(column.check, last):
                 continue
-            engine, evidence = Lane(system, iteration, lane), column.evidence
+            engine, evidence = Lane(system, column.iteration, column.lane), column.evidence
             column.check = next_check(column.done)
             look(evidence, engine, settings.gap)
             route = (

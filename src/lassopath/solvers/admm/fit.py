@@ -1,6 +1,7 @@
 """Running the iteration at a given λ until the paper's residual test holds."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from lassopath.solvers.admm.state import State
 from lassopath.solvers.component import Component, check_reachable
 from lassopath.solvers.settings import Iterative
 from lassopath.solvers.solution import Solution, Step, history_of
+
+_FIRST_REVIEW = 25
 
 
 class Gauge:
@@ -92,14 +95,36 @@ def fit(
     """Solve the lasso at `lam` between two distinct positions."""
     check_reachable(graph, source, target)
     part = Component(graph, source)
-    system = systems.prepare(part, settings, systems.scaling(part, settings, lam))
-    engine = Lane.alone(system, settings.relaxation, source, target, start)
+    plain = systems.scaling(part, settings, lam)
     gauge = Gauge(part, (part.local[source], part.local[target]), lam, settings)
+
+    def begin(scaling: systems.Scaling, state: State | None) -> Lane:
+        system = systems.prepare(part, settings, scaling)
+        return Lane.alone(system, settings.relaxation, source, target, state)
+
+    engine, review = begin(plain, start), _FIRST_REVIEW
     with progress.task(settings.name) as report:
         while not gauge.converged and len(gauge.steps) < settings.max_iter:
+            if len(gauge.steps) == review and settings.rho is None:
+                review *= 2
+                if (scaling := _matched(plain, engine, lam)) is not None:
+                    engine = begin(scaling, State.gather(graph, part, *engine.state()))
             gauge.measure(engine, engine.step())
             report(len(gauge.steps), f"residual {gauge.steps[-1].primal_residual:.2g}")
     state = State.gather(graph, part, *engine.state())
-    flow: Floats = state.flow
     status = "converged" if gauge.converged else "max_iter"
-    return Solution._of(graph, lam, flow, state.potential, status, history_of(gauge.steps))
+    return Solution._of(graph, lam, state.flow, state.potential, status, history_of(gauge.steps))
+
+
+def _matched(plain: systems.Scaling, engine: Engine, lam: float) -> systems.Scaling | None:
+    """Conductances in proportion to the flows, or None if the trees carry too little to matter.
+
+    An edge's multiplier moves by its flow each iteration and must travel c·w, so the twigs of the
+    trees, which carry O(λ), converge only if their c is that small too.
+    """
+    (flow, potential), (sparse, *_) = engine.read(), engine.state()
+    twig = lam * float(np.abs(potential).max())
+    if twig < 1e-6:
+        return None
+    carried: Floats = np.maximum(np.maximum(np.abs(flow), np.abs(sparse)), twig / 100)
+    return replace(plain, conductance=plain.conductance * np.minimum(200 * carried, 6.0))

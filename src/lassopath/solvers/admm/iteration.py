@@ -15,8 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lassopath.arrays import Array, Floats, Ints
-from lassopath.jit import inline, kernel
-from lassopath.solvers.linear import Lanes, LinearSolver
+from lassopath.jit import kernel
+from lassopath.solvers.lanes import Lanes, clipped, load, plus, scaled, store
+from lassopath.solvers.linear import LinearSolver
 
 
 class Edges(NamedTuple):
@@ -47,11 +48,17 @@ class Iteration:
         self._ends[lane] = source, target
         self.sum[:, lane] = self.phi[:, lane] = 0.0
 
+    def narrowed(self, lane: int) -> "Iteration":
+        """One lane as an iteration of its own, which goes on exactly as it would have here."""
+        alone = Iteration(self.edges, len(self.phi), self._solver, self._relaxation)
+        alone.sum[:, 0], alone.phi[:, 0] = self.sum[:, lane], self.phi[:, lane]
+        alone._ends[0], alone._begun = self._ends[lane], self._begun
+        return alone
+
     def sweep(self) -> None:
         """Update a from φ, and write y − D(z − u) to `rhs`. The first sweep has no φ yet."""
         relaxation, self._begun = self._relaxation if self._begun else 0.0, True
-        vectors = self.sum.ravel(), self.phi.ravel(), self.rhs.ravel()
-        _sweep(*self.edges, relaxation, self._ends, *vectors, self._lanes)
+        _sweep(*self.edges, relaxation, self._ends, self.sum, self.phi, self.rhs, self._lanes)
 
     def solve(self) -> int:
         """Update φ from `rhs`, and return the number of CG steps."""
@@ -86,12 +93,6 @@ def clip(total: Floats, threshold: Floats, directed: bool) -> Floats:
     return np.minimum(total, threshold) if directed else np.clip(total, -threshold, threshold)
 
 
-@inline
-def _clip(total: float, low: float, high: float) -> float:
-    above = total if total > low else low
-    return above if above < high else high
-
-
 @kernel
 def _sweep(
     tail: Array,
@@ -107,24 +108,22 @@ def _sweep(
     lanes: Lanes,
 ) -> None:
     """Overwrite `total` and `rhs`."""
-    width = np.uint64(len(lanes))
-    for at in range(rhs.size):
-        rhs[at] = 0.0
-    for edge in range(np.uint64(tail.size)):
-        own, start, end = edge * width, tail[edge] * width, head[edge] * width
-        high, factor = threshold[edge], conductance[edge]
-        low = -np.inf if directed else -high
-        for lane in range(width):
-            a = total[own + lane]
-            a += relaxation * (factor * (phi[start + lane] - phi[end + lane]) - _clip(a, low, high))
-            total[own + lane] = a
-            reflected = a - 2.0 * _clip(a, low, high)
-            rhs[start + lane] -= reflected
-            rhs[end + lane] += reflected
-    for column in range(len(lanes)):
+    for node in range(rhs.shape[0]):
+        for lane in range(len(lanes)):
+            rhs[node, lane] = 0.0
+    for edge in range(tail.size):
+        start, end, high = tail[edge], head[edge], threshold[edge]
+        low, a = -np.inf if directed else -high, load(total, edge, lanes)
+        fall = plus(load(phi, start, lanes), -1.0, load(phi, end, lanes))
+        a = plus(a, relaxation, plus(scaled(conductance[edge], fall), -1.0, clipped(a, low, high)))
+        store(total, edge, a)
+        reflected = plus(a, -2.0, clipped(a, low, high))
+        store(rhs, start, plus(load(rhs, start, lanes), -1.0, reflected))
+        store(rhs, end, plus(load(rhs, end, lanes), 1.0, reflected))
+    for lane in range(len(lanes)):
         for side in range(2):
-            if ends[column, side] >= 0:
-                rhs[ends[column, side] * len(lanes) + column] += 1.0 - 2.0 * side
+            if ends[lane, side] >= 0:
+                rhs[ends[lane, side], lane] += 1.0 - 2.0 * side
 
 
 @kernel
@@ -142,6 +141,5 @@ def _flow(
     for edge in range(tail.size):
         a, high = total[edge, lane], threshold[edge]
         fall = phi[tail[edge], lane] - phi[head[edge], lane]
-        out[edge] = (
-            a - 2.0 * _clip(a, -np.inf if directed else -high, high) + conductance[edge] * fall
-        )
+        multiplier = min(a if directed else max(a, -high), high)
+        out[edge] = a - 2.0 * multiplier + conductance[edge] * fall

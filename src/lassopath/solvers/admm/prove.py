@@ -134,12 +134,12 @@ class Proof:
 
     def _review(self, evidence: Evidence) -> Evidence:
         """Convergence is slow: mend the likeliest cause."""
-        weights = np.abs(evidence.component.weight[evidence.edges])
+        weights = evidence.component.reduced[evidence.edges]
         typical = self._engine.scaling.unit * systems.KAPPA
         if weights.any():
             wanted = float(weights.mean())
         else:
-            heavier = np.abs(self._part.weight)
+            heavier = self._part.reduced
             heavier = heavier[(heavier > 20 * typical) & (heavier < np.inf)]
             wanted = typical_weight(heavier) if heavier.size else typical
         off_scale = not 0.1 < wanted / typical < 10

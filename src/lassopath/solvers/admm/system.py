@@ -39,13 +39,13 @@ def scaling(
     part: Component, settings: Iterative, lam: float | None = None, typical: float | None = None
 ) -> Scaling:
     """The scaling for `lam`, by default a λ below λ_c for every pair. `typical` is a usual weight."""
-    typical = typical or typical_weight(part.weight)
+    typical = typical or typical_weight(part.reduced)
     if isinstance(settings, BasisPursuit):
         lam = 0.0
     if settings.rho is not None and lam is not None:
         size = np.where(part.weight == 0, FLOOR * typical, np.abs(part.weight))
         return Scaling((lam or 1.0) / (settings.rho * size**2), size, 1.0, lam)
-    size = np.clip(np.abs(part.weight), FLOOR * typical, CAP * typical)
+    size = np.clip(part.reduced, FLOOR * typical, CAP * typical)
     # Rounded, so that the matrix is the same in any unit of the weights.
     conductance = (typical / size).astype(np.float32).astype(np.float64)
     unit = typical / KAPPA

@@ -6,7 +6,7 @@ from lassopath.arrays import Array, Floats, Ints
 from lassopath.jit import inline, kernel
 from lassopath.solvers import heap
 from lassopath.solvers.heap import ROOT
-from lassopath.solvers.index.hierarchy import Hierarchy, find_arc, group_by, locate
+from lassopath.solvers.index.hierarchy import Hierarchy, group_by, locate
 
 _CHANGED, _DOUBTED = 1, 2
 _REPAIRS_PER_REBUILD = 1_000
@@ -166,7 +166,13 @@ def _repair(
             if other == arc:
                 continue
             lower, upper = min(arc, other), max(arc, other)
-            top, mark = find_arc(first, high, high[lower], high[upper]), 0
+            # The later arcs of this node all recur at the middle corner, so search from their end.
+            top, mark = (
+                np.int64(first[high[lower] + 1]) - (np.int64(first[low[arc] + 1]) - upper),
+                0,
+            )
+            while high[top] != high[upper]:
+                top -= 1
             for side in range(last + 1):
                 length = cost[last - side, lower] + cost[side, upper]
                 if length < cost[side, top]:

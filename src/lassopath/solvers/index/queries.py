@@ -3,7 +3,7 @@
 import numpy as np
 
 from lassopath.arrays import Array, Floats, Ints
-from lassopath.jit import inline, kernel
+from lassopath.jit import inline, kernel, prefetch
 from lassopath.solvers.index.hierarchy import find_arc
 from lassopath.solvers.index.metric import Metric
 from lassopath.threads import in_order
@@ -298,12 +298,15 @@ def _route(
         size -= 1
         arc, side = stack[size] >> 1, stack[size] & 1
         one, two = via[side * last, arc, 0], via[side * last, arc, 1]
-        if one >= 0:
-            stack[size] = 2 * (one if side else two)
-            stack[size + 1] = 2 * (two if side else one) + 1
-            size += 2
-            continue
+        while one >= 0:
+            arc, later = (two, one) if side else (one, two)
+            stack[size], side = 2 * later, 1
+            size += 1
+            prefetch(via, 2 * later)
+            one, two = via[last, arc, 0], via[last, arc, 1]
         node = np.int64(low[arc] if side else high[arc])
+        prefetch(weight, two)
+        prefetch(order, node)
         if place[node] < count and nodes[place[node]] == node:
             count = place[node] + 1  # A cycle of length zero has come round; leave it out.
         else:

@@ -1,0 +1,101 @@
+"""A smaller graph with the same distances between chosen nodes: no dead ends, no chains."""
+
+import numpy as np
+
+from lassopath.arrays import Array, Bools, Floats, Ints
+from lassopath.graph import Graph
+from lassopath.jit import kernel
+from lassopath.labels import RangeLabels
+from lassopath.solvers import ordering
+from lassopath.solvers.settings import Exact, Settings
+
+_SEARCHES = 32
+"""From this many searches on, contracting first costs less than it saves."""
+
+
+def skeleton(
+    graph: Graph, settings: Settings, sources: Ints, targets: Ints
+) -> tuple[Graph, Ints, Ints]:
+    """The graph on which to compute a matrix, contracted where that pays, and the new positions."""
+    pays = (
+        isinstance(settings, Exact)
+        and min(sources.size, targets.size) >= _SEARCHES
+        and graph.n_nodes > 2 * (sources.size + targets.size)
+        and graph.n_edges < (3 if graph.directed else 1.5) * graph.n_nodes
+    )
+    if not pays or graph._negative:
+        return graph, sources, targets
+    keep = np.zeros(graph.n_nodes, bool)
+    keep[sources] = keep[targets] = True
+    number, tail, head, weight = contract(graph, keep)
+    smaller = Graph(RangeLabels(int(number.max()) + 1), tail, head, weight, graph.directed)
+    return smaller, number[sources], number[targets]
+
+
+def contract(graph: Graph, keep: Bools) -> tuple[Ints, Ints, Ints, Floats]:
+    """A graph with the same distances between the nodes to `keep`, for non-negative weights.
+
+    Returns each node's new number (-1 if it is gone), and the new tails, heads and weights.
+    """
+    size, low, high = ordering.links(graph.n_nodes, graph.tail, graph.head)
+    degree = np.bincount(np.append(low, high), minlength=size)
+    # With the XOR of a node's neighbours, knowing all but one of them gives the last.
+    others = np.zeros(size, np.int64)
+    np.bitwise_xor.at(others, np.append(low, high), np.append(high, low))
+    _strip(degree, others, keep)
+    stays = keep | (degree > 2)
+    adjacency = graph._adjacency()
+    order, rank = adjacency.order, adjacency.rank
+    tail, head = np.empty((2, adjacency.arcs.size), np.int32)
+    weight = np.empty(adjacency.arcs.size)
+    alive = (stays | (degree == 2))[order]
+    count = _follow(adjacency.first, adjacency.arcs, stays[order], alive, tail, head, weight)
+    number = np.where(stays[order], np.cumsum(stays[order]) - 1, -1)
+    once = graph.directed | (tail[:count] < head[:count])
+    return (
+        number[rank],
+        number[tail[:count][once]],
+        number[head[:count][once]],
+        weight[:count][once],
+    )
+
+
+@kernel
+def _strip(degree: Array, others: Array, keep: Array) -> None:
+    """Remove leaves until none is left; `degree` becomes 0 for them."""
+    for leaf in range(degree.size):
+        while degree[leaf] == 1 and not keep[leaf]:
+            stem = others[leaf]
+            degree[leaf] = 0
+            degree[stem] -= 1
+            others[stem] ^= leaf
+            leaf = stem
+
+
+@kernel
+def _follow(
+    first: Array, arcs: Array, stays: Array, alive: Array, tail: Array, head: Array, weight: Array
+) -> int:
+    """Write one arc for each way from a node that stays to the next; return their number."""
+    count = 0
+    for start in range(stays.size):
+        for slot in range(
+            first[0, start], first[0, start + 1] if stays[start] else first[0, start]
+        ):
+            before, node, length = start, np.int64(arcs[slot]["head"]), arcs[slot]["weight"]
+            while alive[node] and not stays[node] and length < np.inf:
+                following, least = node, np.inf
+                for onward in range(first[0, node], first[0, node + 1]):
+                    other = np.int64(arcs[onward]["head"])
+                    if (
+                        other != before
+                        and other != node
+                        and alive[other]
+                        and arcs[onward]["weight"] < least
+                    ):
+                        following, least = other, arcs[onward]["weight"]
+                before, node, length = node, following, length + least
+            if stays[node] and node != start and length < np.inf:
+                tail[count], head[count], weight[count] = start, node, length
+                count += 1
+    return count

@@ -1,0 +1,5 @@
+"""OpenStreetMap road networks."""
+
+from lassopath.roads.roads import Roads, read_roads
+
+__all__ = ["Roads", "read_roads"]
