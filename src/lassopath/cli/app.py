@@ -26,6 +26,7 @@ COMMANDS = [
     "info",
     "paper",
 ]
+_INTERRUPTED = 130
 
 
 def _show_version(asked: bool) -> None:
@@ -54,9 +55,9 @@ def _build() -> typer.Typer:
         pretty_exceptions_enable=False,
     )
     for name in COMMANDS:
-        if not os.path.exists(os.path.join(os.path.dirname(__file__), f"{name}.py")):
-            continue
-        app.command(name)(getattr(import_module(f"lassopath.cli.{name}"), name))
+        # The points of `scissors` follow one --points, so all but the first are extra arguments.
+        command = app.command(name, context_settings={"allow_extra_args": name == "scissors"})
+        command(getattr(import_module(f"lassopath.cli.{name}"), name))
     return app
 
 
@@ -99,7 +100,7 @@ def run(arguments: list[str]) -> int:
         say(f"error: {error}")
         return 2
     except KeyboardInterrupt:
-        return 130
+        return _INTERRUPTED
     finally:
         log.removeHandler(notices)
     return 0
@@ -115,4 +116,6 @@ def main() -> None:
     except BrokenPipeError:
         # The reader has gone, as `head` does; keep Python from reporting that again at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    if code == _INTERRUPTED:
+        os._exit(code)  # A thread may be inside a long foreign call, which must not hold us up.
     sys.exit(code)

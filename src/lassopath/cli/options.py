@@ -1,8 +1,11 @@
 """The arguments and options that several commands share, so that they agree."""
 
+import os
+from collections.abc import Iterable
+from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -33,22 +36,49 @@ Directed = Annotated[
 Nodes = Annotated[
     Path | None, Option("--nodes", metavar="FILE", help="A table of node coordinates.")
 ]
+Columns = Annotated[
+    str | None,
+    Option("--columns", metavar="FROM,TO", help="A table's node columns, if oddly named."),
+]
 Profile = Annotated[
     str | None, Option("--profile", metavar="NAME", help="On roads: car (default), bike or foot.")
 ]
 Method = Annotated[
     str | None,
-    Option("--method", metavar="NAME", help=f"One of {', '.join(METHODS)}. [default: lars]"),
+    Option("--method", metavar="NAME", help=f"One of {', '.join(METHODS)}."),
 ]
 Gap = Annotated[
     float | None,
     Option("--gap", help="Iterative methods stop at this proven gap. [default: 0.001]"),
+]
+Scheduler = Annotated[
+    str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 GeoJson = Annotated[Path | None, Option("--geojson", metavar="FILE", help="Write GeoJSON.")]
 Plot = Annotated[
     Path | None, Option("--plot", metavar="FILE", help="Draw a picture: .png, .svg or .pdf.")
 ]
+
+
+def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
+    """Refuse, before any work, outputs that cannot be written or would replace something given."""
+    taken = {os.path.realpath(path.expanduser()) for path in inputs if path}
+    for path in filter(None, outputs):
+        real = os.path.realpath(path.expanduser())
+        if real in taken:
+            raise InputError(f"{path} is also an input or another output; choose another name")
+        if os.path.isdir(real) or not os.path.isdir(os.path.dirname(real)):
+            why = "it is a folder" if os.path.isdir(real) else "its folder does not exist"
+            raise InputError(f"cannot write {path}: {why}")
+        taken.add(real)
+
+
+def cluster(address: str | None) -> AbstractContextManager[Any]:
+    """A client of the scheduler at `address`, or None without one."""
+    from lassopath.cluster import connect
+
+    return closing(connect(address)) if address else nullcontext()
 
 
 def settings_from(method: str | None, gap: float | None) -> Settings:

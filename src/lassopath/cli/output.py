@@ -6,12 +6,14 @@ import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from lassopath.atomic import atomic_write
 from lassopath.progress import Report
 
 if TYPE_CHECKING:
-    from lassopath.route import Route
+    from lassopath.display.site import Journey
 
 _QUIET_S = 0.3
 _LOG_EVERY_S = 2.0
@@ -30,11 +32,6 @@ def say(message: str) -> None:
     print(f"lassopath: {plain(message)}", file=sys.stderr, flush=True)
 
 
-def number(value: float) -> str:
-    """A length as people read it: 129866, not 129866.0, and no rounding noise."""
-    return f"{value:.0f}" if float(value).is_integer() and abs(value) < 1e16 else f"{value:.12g}"
-
-
 def print_table(rows: Iterable[Sequence[object]]) -> None:
     """Print rows in aligned columns."""
     cells = [[plain(cell) for cell in row] for row in rows]
@@ -50,19 +47,33 @@ def finite(value: float) -> float | None:
 
 def print_json(value: object) -> None:
     """Print strict JSON on one line."""
-    print(json.dumps(value, allow_nan=False, default=str))
+    print(_dumps(value))
 
 
-def route_json(route: "Route") -> dict[str, Any]:
+def _dumps(value: object) -> str:
+    return json.dumps(value, allow_nan=False, default=str)
+
+
+def write_json(path: Path, value: object) -> None:
+    """Write strict JSON to a file, whole or not at all."""
+    with atomic_write(path) as file:
+        file.write(_dumps(value).encode() + b"\n")
+
+
+def journey_json(journey: "Journey") -> dict[str, Any]:
     """The keys that every command gives a route."""
-    return {
+    route, trip = journey.route, journey.trip
+    keys = {
         "nodes": route.nodes,
         "edges": route.edges,
-        "length": route.length,
-        "lower_bound": route.lower_bound,
-        "gap": finite(route.gap),
+        "length": journey.length,
+        "lower_bound": journey.lower_bound,
+        "gap": finite(journey.gap),
         "method": route.method,
     }
+    if trip:
+        keys.update(length_m=trip.length_m, duration_s=trip.duration_s, ways=trip.ways)
+    return keys
 
 
 @contextmanager

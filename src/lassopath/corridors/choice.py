@@ -9,14 +9,14 @@ import numpy as np
 from lassopath.arrays import Array, Floats, Ints
 from lassopath.corridors import support
 from lassopath.corridors.elastic import elastic_flow
-from lassopath.corridors.ellipse import ROUNDING, Ellipse, check_fraction
+from lassopath.corridors.ellipse import ROUNDING, Ellipse
 from lassopath.graph import Graph, check_graph
 from lassopath.jit import kernel
 from lassopath.labels import Node
 from lassopath.route import Route
 from lassopath.solvers.exact import Tree
 from lassopath.solvers.search import Scratch
-from lassopath.solvers.settings import check_count
+from lassopath.solvers.settings import check_count, check_range
 
 WINDOW, SLACK = 0.1, 1.1
 """Any piece up to `WINDOW` times the distance is at most `SLACK` times its own shortest length."""
@@ -66,7 +66,7 @@ def alternatives(
     """
     check_graph(graph)
     check_count("k", k, 3)
-    check_fraction("overlap", overlap, 1, 0.8)
+    check_range("overlap", overlap, 1, 0.8)
     ellipse = Ellipse(graph, graph._position(source), graph._position(target), stretch)
     if ellipse.source == ellipse.target:
         return [ellipse.shortest]

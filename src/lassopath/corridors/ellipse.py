@@ -1,8 +1,6 @@
 """The arcs that some route within the stretch could use."""
 
 import math
-from numbers import Real
-from typing import Any
 
 import numpy as np
 
@@ -13,16 +11,9 @@ from lassopath.labels import RangeLabels
 from lassopath.route import Route
 from lassopath.solvers.exact import Tree
 from lassopath.solvers.search import Scratch
+from lassopath.solvers.settings import check_range
 
 ROUNDING = 1 + 1e-12
-
-
-def check_fraction(name: str, value: Any, most: float, example: float) -> None:
-    """Refuse anything but a number from 0 to `most`."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= most:
-        raise InputError(
-            f"{name} must be a number from 0 to {most:g}, got {value!r}; try {example}"
-        )
 
 
 class Ellipse:
@@ -33,7 +24,7 @@ class Ellipse:
     """
 
     def __init__(self, graph: Graph, source: int, target: int, stretch: float) -> None:
-        check_fraction("stretch", stretch, 100, 0.1)
+        check_range("stretch", stretch, 100, 0.1)
         if graph._negative:
             raise InputError(
                 f"{graph._edge_name(int(graph.weight.argmin()))} has a negative weight; a stretch "

@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import groupby, product
 from numbers import Integral
 from typing import TYPE_CHECKING, NamedTuple
@@ -24,7 +24,7 @@ from lassopath.roads.streets import Streets
 from lassopath.roads.trip import Trip
 from lassopath.route import Route
 from lassopath.router import Router
-from lassopath.solvers.settings import Method, resolve
+from lassopath.solvers.settings import Method, check_range, resolve
 from lassopath.solvers.solve import solve
 
 if TYPE_CHECKING:
@@ -125,20 +125,22 @@ class Roads:
         NoPathError
             If no allowed way joins the two places.
         """
-        if isinstance(method, Router):
-            with method._lock:
-                return self._trip(self._plan(source, target, method))
-        return self._trip(self._plan(source, target, method))
+        if not isinstance(method, Router):
+            return self._trip(self._plan_by(source, target, method))
+        with method._lock:
+            theirs, ours = method._shape._annex.get("lane", np.zeros(0)), self._streets.lane
+            if theirs is not ours and not np.array_equal(theirs, ours):
+                raise InputError("this Router is for another graph; use Router(roads.graph)")
+            return self._trip(self._plan(source, target, method.route, method._weight))
 
     def alternatives(
         self, source: Point, target: Point, k: int = 3, stretch: float = 0.25, overlap: float = 0.8
     ) -> list[Trip]:
         """`lassopath.alternatives` between two points. All trips set out and arrive as the best does."""
         from lassopath.corridors import alternatives
-        from lassopath.corridors.ellipse import check_fraction
 
-        check_fraction("overlap", overlap, 1, 0.8)
-        plan = self._plan(source, target, "lars")
+        check_range("overlap", overlap, 1, 0.8)
+        plan = self._plan_by(source, target, "lars")
         inner, nodes = plan.route.length, plan.route.nodes
         # The pieces at both ends are shared by every trip, which leaves less to share in between.
         spare = (overlap * (inner + plan.ends_cost) - plan.ends_cost) / inner if inner else -1.0
@@ -149,7 +151,7 @@ class Roads:
         """`lassopath.corridor` on `graph`, from the first to the last junction of the best trip."""
         from lassopath.corridors import corridor
 
-        nodes = self._plan(source, target, "lars").route.nodes
+        nodes = self._plan_by(source, target, "lars").route.nodes
         return corridor(self.graph, nodes[0], nodes[-1], stretch)
 
     def edges(self, place: int | Point) -> list[int]:
@@ -167,20 +169,15 @@ class Roads:
         edges: list[int] = lanes[lanes >= 0].tolist()
         return edges
 
-    def _solver(self, method: Method | Router) -> tuple[Callable[[int, int], Route], Floats]:
-        if not isinstance(method, Router):
-            settings = resolve(method)
-            return lambda source, target: solve(
-                self.graph, source, target, settings
-            ), self.graph.weight
-        theirs = method._shape._annex.get("lane")
-        if theirs is not self._streets.lane and not np.array_equal(theirs, self._streets.lane):
-            raise InputError("this Router is for another graph; make one with Router(roads.graph)")
-        return method.route, method._weight
+    def _plan_by(self, source: Point, target: Point, method: Method) -> _Plan:
+        find = partial(solve, self.graph, settings=resolve(method))
+        return self._plan(source, target, find, self.graph.weight)
 
-    def _plan(self, source: Point, target: Point, method: Method | Router) -> _Plan:
+    def _plan(
+        self, source: Point, target: Point, find: Callable[[int, int], Route], weight: Floats
+    ) -> _Plan:
         """Try each way of leaving the start with each way of reaching the end."""
-        (find, weight), snapper = self._solver(method), self._snapper
+        snapper = self._snapper
         start, end = snapper.nearest(source, False), snapper.nearest(target, True)
         plans, direct = [], self._along_one_lane(start, end)
         if direct is not None and (cost := gate_cost(direct, weight)) < math.inf:

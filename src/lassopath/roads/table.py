@@ -54,12 +54,15 @@ def matrix(
     return out
 
 
-def pairwise(starts: Stops, ends: Stops, between: Callable[[Ints, Ints], Floats]) -> Floats:
-    """The cost from each of `starts` to its partner in `ends`; `between` gives that for nodes."""
-    costs = starts.costs[:, :, None] + ends.costs[:, None, :]
+def pairwise(
+    starts: Stops, rows: slice, ends: Stops, between: Callable[[Ints, Ints], Floats]
+) -> Floats:
+    """The cost from some of `starts` to their partners in `ends`; `between` gives it for nodes."""
+    costs = starts.costs[rows, :, None] + ends.costs[rows, None, :]
     pair, leave, arrive = np.nonzero(costs < np.inf)
-    costs[pair, leave, arrive] += between(starts.nodes[pair, leave], ends.nodes[pair, arrive])
+    tails, heads = starts.nodes[rows][pair, leave], ends.nodes[rows][pair, arrive]
+    costs[pair, leave, arrive] += between(tails, heads)
     out: Floats = costs.min(axis=(1, 2))
-    for row in np.flatnonzero(starts.keys == ends.keys).tolist():
-        out[row] = min(out[row], _directly(starts, row, ends, row))
+    for row in np.flatnonzero(starts.keys[rows] == ends.keys[rows]).tolist():
+        out[row] = min(out[row], _directly(starts, rows.start + row, ends, rows.start + row))
     return out

@@ -8,6 +8,7 @@ from typing import Any
 
 from numba.extending import overload
 
+from lassopath import grid
 from lassopath.arrays import Array
 
 _OPTIONS = {"_nrt": False, "forceinline": True, "error_model": "numpy"}
@@ -35,14 +36,17 @@ def _is_stored(arcs: Any) -> bool:
 
 @overload(slots, jit_options=_OPTIONS, strict=False)
 def _slots(first: Any, arcs: Any, side: Any, node: Any) -> Any:
-    return slots if _is_stored(arcs) else None
+    return slots if _is_stored(arcs) else grid.slots
 
 
 @overload(step, jit_options=_OPTIONS, strict=False)
 def _step(first: Any, arcs: Any, side: Any, node: Any, slot: Any) -> Any:
-    return step if _is_stored(arcs) else None
+    if _is_stored(arcs):
+        return step
+    on_grid: Any = grid.grained_step if hasattr(arcs.dtype, "fields") else grid.plain_step
+    return on_grid.py_func
 
 
 @overload(edge_id, jit_options=_OPTIONS, strict=False)
 def _edge_id(first: Any, arcs: Any, side: Any, node: Any, slot: Any) -> Any:
-    return edge_id if _is_stored(arcs) else None
+    return edge_id if _is_stored(arcs) else grid.edge_id

@@ -1,0 +1,155 @@
+"""``--close`` and ``--update``: changes to the weights for one run."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from lassopath import columns
+from lassopath.arrays import Ints
+from lassopath.cli.inputs import Opened, as_point
+from lassopath.display.site import Site
+from lassopath.errors import InputError
+from lassopath.formats import files
+from lassopath.formats.edge_table import find_axes, names_ends, read_axes
+from lassopath.formats.text import read_table
+from lassopath.geo import Point
+from lassopath.router.changes import edge_ids
+from lassopath.tables import Table, is_text
+
+_EDGE = ("edge", "edgeid", "id")
+_WAY = ("way", "wayid", "osmway", "osmid")
+_SPEED = ("speedkph", "speed", "kph")
+
+
+def apply_changes(opened: Opened, closed: list[str], update: Path | None) -> None:
+    """Make the changes in `opened`; a closure wins over an update."""
+    weights = _read_update(opened, update) if update else {}
+    for text in closed:
+        with _at(f"--close {text.strip()}"):
+            weights.update(dict.fromkeys(_named_edges(opened, text).tolist(), np.inf))
+    if opened.router is None:
+        weight = opened.site.graph.weight.copy()
+        weight[list(weights)] = list(weights.values())
+        opened.site = Site(opened.site.graph._with_weights(weight))
+    else:
+        opened.router.reopen(weights)
+        opened.router.set_weights(weights)
+        opened.site = Site(opened.router.graph)
+
+
+@contextmanager
+def _at(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from error
+
+
+def _named_edges(opened: Opened, text: str) -> Ints:
+    roads, text = opened.site.roads, text.strip()
+    number = int(text) if text.removeprefix("-").isdecimal() and len(text) < 19 else None
+    if roads is not None:
+        place = as_point(text) if number is None else number
+        if place is None:
+            raise InputError("name an OpenStreetMap way by its id, or a road by LAT,LON")
+        return np.array(roads.edges(place))
+    if number is not None:
+        return edge_ids(opened.site.graph, [number])
+    if "," not in text:
+        raise InputError("name an edge by its id, or by its nodes as U,V")
+    cuts = [(text[:at], text[at + 1 :]) for at, sign in enumerate(text) if sign == ","]
+    known = (c for c in cuts if all(opened.label(end) in opened.site.graph.nodes for end in c))
+    return _between(opened, *next(known, cuts[0]))
+
+
+def _between(opened: Opened, tail: str, head: str) -> Ints:
+    """Every edge from one node to another."""
+    graph, adjacency = opened.site.graph, opened.site.graph._adjacency()
+    labels = opened.label(tail), opened.label(head)
+    start, end = (adjacency.rank[graph.nodes.index(label)] for label in labels)
+    arcs = adjacency.arcs[adjacency.first[0, start] : adjacency.first[0, start + 1]]
+    edges: Ints = arcs["edge"][arcs["head"] == end]
+    if not edges.size:
+        raise InputError(f"there is no edge from {labels[0]!r} to {labels[1]!r}")
+    return edges
+
+
+def _read_update(opened: Opened, path: Path) -> dict[int, float]:
+    """The new weight of each edge that a table of changes names."""
+
+    def is_header(names: list[str]) -> bool:
+        by_id = columns.find(names, _EDGE + _WAY) is not None
+        return by_id or names_ends(names) or find_axes(names) is not None
+
+    table, roads = read_table(files.load(path), is_header), opened.site.roads
+    keys = _key_columns(table, roads is not None)
+    factor, speed = columns.find(table.names, ("factor",)), columns.find(table.names, _SPEED)
+    by_time = opened.site.graph._notes.get("weight") == "time"
+    if speed is not None and factor is None and not (roads and by_time):
+        raise InputError(f"{path}: a speed applies only to roads weighted by time; give a weight")
+    column = next((at for at in (factor, speed) if at is not None), None)
+    column = table.weight_column(None, keys) if column is None else column
+    if column is None:
+        raise InputError(
+            f"{path} needs a column weight, factor or speed_kph; its columns are {table.listing()}"
+        )
+    if is_text(cells := table.data[column]):
+        shut = pc.equal(pc.utf8_lower(cells), "closed")
+        table.data[column] = pc.if_else(shut, "0" if column == speed else "inf", cells)
+    values, weight = table.numbers(column), opened.site.graph.weight
+    if (values < 0).any() and (roads or column == factor or not opened.site.graph.directed):
+        raise table.error(int(values.argmin()), column, "is negative")
+    weights: dict[int, float] = {}
+    for row, edges in enumerate(_edges_by_row(opened, table, keys)):
+        new, value = np.full(edges.size, values[row]), values[row]
+        if column == factor and value < np.inf:
+            new = np.multiply(weight[edges], value, out=weight[edges], where=weight[edges] < np.inf)
+        elif roads is not None and (value < np.inf or column == speed):
+            segments = roads._lanes[0][edges]
+            metres, whole = roads._streets.metres[segments], roads._streets.metres[np.unique(segments)]
+            if column == speed:
+                new = 3.6 * metres / value if value else np.full(edges.size, np.inf)
+            else:
+                new = value * metres / (whole.sum() or 1.0)
+        weights.update(zip(edges.tolist(), new.tolist(), strict=True))
+    return weights
+
+
+def _key_columns(table: Table, on_roads: bool) -> list[int]:
+    """The one or two columns that say which edges a row is about."""
+    if not table.has_header and len(table.names) in (2, 3):
+        return [1, 0] if on_roads and len(table.names) == 3 else list(range(len(table.names) - 1))
+    single = columns.find(table.names, _WAY if on_roads else _EDGE[:2])
+    pair = find_axes(table.names) if on_roads else columns.find_ends(table.names)
+    if single is None and pair is None and not on_roads:
+        single = columns.find(table.names, _EDGE)
+    if single is not None:
+        return [single]
+    if pair is None:
+        wanted = "way, or lat and lon" if on_roads else "edge, or source and target"
+        raise InputError(f"{table.title} needs the column {wanted}; it has {table.listing()}")
+    return [pair[0], pair[1]]
+
+
+def _edges_by_row(opened: Opened, table: Table, keys: list[int]) -> Iterator[Ints]:
+    roads = opened.site.roads
+    if roads is not None and len(keys) == 2:
+        rows = read_axes(table, keys[0], keys[1], True, missing_ok=False).tolist()
+    else:
+        cells = (pc.cast(table.node_column(key), pa.string()).to_pylist() for key in keys)
+        rows = list(zip(*cells, strict=True))
+    for number, row in enumerate(rows):
+        try:
+            if len(row) == 1:
+                yield _named_edges(opened, row[0])
+            elif roads is None:
+                yield _between(opened, *row)
+            else:
+                yield np.array(roads.edges(Point(lat=row[1], lon=row[0])))
+        except InputError:
+            with _at(table.place(number)):
+                raise

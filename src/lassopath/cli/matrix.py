@@ -1,0 +1,70 @@
+"""``lassopath matrix``."""
+
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from lassopath.cli import options
+from lassopath.errors import InputError
+from lassopath.solvers.settings import Lars, Settings
+
+_LIST = "A file that lists them, or nodes as A,B,C, or LAT,LON; may be repeated. By default all."
+
+
+def matrix(
+    file: options.File,
+    pairs: Annotated[
+        Path | None, Option(metavar="FILE", help="A table with a source and a target a row.")
+    ] = None,
+    sources: Annotated[list[str] | None, Option(metavar="LIST", help=_LIST)] = None,
+    targets: Annotated[list[str] | None, Option(metavar="LIST", help=_LIST)] = None,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="FILE", help="A .csv or .parquet file; else stdout."),
+    ] = None,
+    method: options.Method = None,
+    gap: options.Gap = None,
+    cutoff: Annotated[float | None, Option(help="Longer distances are given as inf.")] = None,
+    workers: Annotated[int | None, Option(help="Threads; by default one a core.")] = None,
+    scheduler: options.Scheduler = None,
+    weight: options.Weight = None,
+    directed: options.Directed = None,
+    nodes: options.Nodes = None,
+    columns: options.Columns = None,
+    profile: options.Profile = None,
+) -> None:
+    """Stream many distances, one a row; inf where there is no route."""
+    from lassopath import progress
+    from lassopath.batch.runner import check_cutoff, worker_count
+    from lassopath.cli import distances, places
+    from lassopath.cli.inputs import Opened
+
+    if pairs and (sources or targets):
+        raise InputError("give either --pairs, or --sources and --targets")
+    if scheduler and method == "index":
+        raise InputError("the index runs on one machine; leave out --scheduler or --method")
+    lists = [Path(text) for text in (sources or []) + (targets or [])]
+    options.check_outputs([output], [file, nodes, pairs, *lists])
+    threads, limit = worker_count(workers), check_cutoff(cutoff)
+    opened = Opened(file, weight, directed, nodes, columns, profile)
+    if pairs:
+        starts, ends = places.read_pairs(opened, pairs)
+    else:
+        starts = places.read_places(opened, sources or [])
+        ends = places.read_places(opened, targets or (sources if opened.site.roads else None) or [])
+    request = distances.Request(opened.site, starts, ends, pairs is not None)
+    solver, done = opened.solver(method, gap), 0
+    if not isinstance(solver, Settings) and (scheduler or solver.method != "index"):
+        solver = solver._settings or Lars()
+    with (
+        options.cluster(scheduler) as client,
+        distances.writer(request, output) as add,
+        progress.task("distances", request.size) as report,
+        closing(distances.blocks(request, solver, threads, client, limit)) as blocks,
+    ):
+        for block in blocks:
+            add(block)
+            done += block[2].size
+            report(done, f"{done:,} of {request.size:,}")

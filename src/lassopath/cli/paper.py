@@ -1,0 +1,23 @@
+"""``lassopath paper``."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from lassopath.cli.output import say
+
+
+def paper(
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for the figures and the table.")],
+    data: Annotated[
+        Path | None, Option(metavar="DIR", help="The folder of the authors' graphs and images.")
+    ] = None,
+) -> None:
+    """Redraw the paper's figures, and set its numbers beside ours."""
+    from lassopath.paper import reproduce
+
+    report = reproduce(out.expanduser(), data and data.expanduser())
+    print(report.table())
+    for part in report.left_out:
+        say(f"left out: {part}")

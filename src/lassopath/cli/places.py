@@ -1,0 +1,171 @@
+"""The lists of nodes or points that ``lassopath matrix`` is given."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from lassopath import columns
+from lassopath.arrays import Floats, Ints
+from lassopath.cli.inputs import Opened, as_point
+from lassopath.errors import InputError
+from lassopath.formats import files
+from lassopath.formats.edge_table import find_axes, names_ends, read_axes
+from lassopath.formats.text import read_table
+from lassopath.geo import Point
+from lassopath.tables import Table
+
+_NODE = (*columns.NODE_ID, "source", "target", "origin", "destination", "from", "to")
+_NODE += ("nodes", "sources", "targets", "origins", "destinations")
+
+
+@dataclass
+class Places:
+    """Positions in the graph or, on roads, points; and the columns that name them in the output."""
+
+    at: Ints | list[Point]
+    names: dict[str, Any]
+    """By what follows "source" or "target" in the column's name."""
+
+    def __len__(self) -> int:
+        return len(self.at)
+
+
+def of_positions(opened: Opened, positions: Ints) -> Places:
+    """Nodes, named by their labels."""
+    distinct, back = np.unique(positions, return_inverse=True)
+    labels = opened.site.graph.nodes.take(distinct)
+    plain = all(type(label) is int and abs(label) < 1 << 63 for label in labels)
+    names = pa.array(labels if plain else map(str, labels), pa.int64() if plain else pa.string())
+    return Places(positions, {"": names.take(back)})
+
+
+def _of_points(opened: Opened, xy: Floats, table: Table | None = None, ids: Any = None) -> Places:
+    points, positions, roads = [Point(lat=lat, lon=lon) for lon, lat in xy.tolist()], [], opened.site.roads
+    for row, point in enumerate(points):
+        try:
+            if roads is None:
+                positions.append(opened.site.graph._position(point))
+            else:
+                roads._snapper.nearest(point)
+        except InputError as error:
+            raise InputError(f"{table.place(row)}: {error}" if table else str(error)) from error
+    names = {"_lat": pa.array(xy[:, 1]), "_lon": pa.array(xy[:, 0])}
+    at = np.array(positions, np.int64) if roads is None else points
+    return Places(at, names if ids is None else {"": ids.combine_chunks()})
+
+
+def _of_column(opened: Opened, table: Table, column: int) -> Places:
+    if opened.site.roads is not None:
+        raise InputError(
+            f"{table.title}: on roads, places need columns for lat and lon, such as source_lat "
+            f"and source_lon in a table of pairs; its columns are {table.listing()}"
+        )
+    coded = pc.cast(table.node_column(column), pa.string()).combine_chunks().dictionary_encode()
+    rows, positions = coded.indices.to_numpy(), []
+    for text in coded.dictionary.to_pylist():
+        try:
+            positions.append(opened.site.graph._position(opened.place(text)))
+        except InputError as error:
+            row = int(np.argmax(rows == len(positions)))
+            raise type(error)(f"{table.place(row)}: {error}") from error
+    return of_positions(opened, np.array(positions, np.int64)[rows])
+
+
+def read_places(opened: Opened, arguments: list[str]) -> Places:
+    """The places in one file, or those that the arguments name; with none, every node."""
+    graph = opened.site.graph
+    if not arguments:
+        if opened.site.roads is not None:
+            raise InputError("on roads, give --sources and --targets, or --pairs, as LAT,LON")
+        return of_positions(opened, np.arange(graph.n_nodes))
+    first = arguments[0]
+    if len(arguments) == 1 and (opened.site.roads or opened.label(first) not in graph.nodes):
+        if re.search(r"\.(csv|tsv|txt|parquet|gz)$", first.lower()) or _exists(first):
+            return _read_list(opened, Path(first))
+    if opened.site.roads is not None:
+        points = [opened.place(text) for text in arguments]
+        return _of_points(opened, np.array([(point.lon, point.lat) for point in points]))
+    texts = []
+    for text in arguments:
+        whole = opened.label(text) in graph.nodes or (
+            "." in text and graph._coordinates is not None and as_point(text)
+        )
+        texts += [text] if whole else text.split(",")
+    return of_positions(opened, np.array([graph._position(opened.place(text)) for text in texts]))
+
+
+def _exists(text: str) -> bool:
+    return len(text) < 255 and files.as_path(text).exists()
+
+
+def _read_list(opened: Opened, path: Path) -> Places:
+    graph = opened.site.graph
+
+    def is_header(names: list[str]) -> bool:
+        named = columns.find(names, _NODE)
+        unknown = named is not None and opened.label(names[named]) not in graph.nodes
+        return unknown or find_axes(names) is not None
+
+    table = read_table(files.load(path), is_header, min_width=1)
+    named, axes = columns.find(table.names, _NODE), find_axes(table.names)
+    if not table.has_header and len(table.names) == 2 and graph._coordinates is not None:
+        axes = (1, 0, True)
+    by_label = named is not None and opened.site.roads is None
+    if by_label and axes is not None:
+        cells = table.data[named or 0].to_pylist()
+        by_label = not axes[2] or columns.key(table.names[named or 0]) in ("node", "nodeid")
+        by_label |= graph._coordinates is None or all(_lies_at(opened, table, cells, axes))
+    if axes is not None and not by_label:
+        xy = read_axes(table, axes[0], axes[1], True, missing_ok=False)
+        return _of_points(opened, xy, table, None if named is None else table.data[named])
+    if named is None and len(table.names) > 1:
+        raise InputError(
+            f"{path}: cannot tell which of the columns {table.listing()} lists the nodes; give "
+            "one a line, or name the column 'node'"
+        )
+    return _of_column(opened, table, named or 0)
+
+
+def _lies_at(opened: Opened, table: Table, cells: list[Any], axes: tuple[int, int, bool]) -> Any:
+    """For each row, whether its id is a node at its coordinates, and not a name for the point."""
+    graph = opened.site.graph
+    assert graph._coordinates is not None
+    found = graph.nodes.find_all([opened.label(str(cell)) for cell in cells])
+    same = np.isclose(graph._coordinates.xy[found], read_axes(table, *axes), 0, 1e-6).all(axis=1)
+    return same & (found >= 0)
+
+
+def read_pairs(opened: Opened, path: Path) -> tuple[Places, Places]:
+    """The sources and the targets in a table of pairs."""
+    table = read_table(files.load(path), lambda names: names_ends(names) or bool(_four(names)))
+    axes = _four(table.names)
+    if not table.has_header and len(table.names) == 4 and opened.site.graph._coordinates:
+        axes = [(1, 0), (3, 2)]
+    labelled = opened.site.roads is None and columns.find_ends(table.names) and table.has_header
+    if axes and not labelled:
+        xy = [read_axes(table, lon, lat, True, missing_ok=False) for lon, lat in axes]
+        return _of_points(opened, xy[0], table), _of_points(opened, xy[1], table)
+    try:
+        tail, head = table.ends()
+    except InputError:
+        raise InputError(
+            f"{path} needs the columns source and target; it has {table.listing()}"
+        ) from None
+    return _of_column(opened, table, tail), _of_column(opened, table, head)
+
+
+def _four(names: list[str]) -> list[tuple[int, int]] | None:
+    """The (lon, lat) columns of the source and of the target, as in from_lat or lat1."""
+    found = []
+    for usual in (columns.LONGITUDE, columns.LATITUDE):
+        own = [at for at, name in enumerate(names) if set(columns.words(name)) & set(usual)]
+        rest = [" ".join(w for w in columns.words(names[at]) if w not in usual) for at in own]
+        if len(own) != 2:
+            return None
+        found.append([own[at] for at in columns.find_ends(rest) or (0, 1)])
+    return list(zip(*found, strict=True))

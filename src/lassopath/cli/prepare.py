@@ -1,0 +1,42 @@
+"""``lassopath prepare``."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from lassopath.cli import options
+from lassopath.cli.output import plain, say
+
+
+def prepare(
+    file: options.File,
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The .lpg to write.")],
+    method: Annotated[
+        str, Option(metavar="NAME", help="The method that the file is used with by default.")
+    ] = "index",
+    gap: options.Gap = None,
+    weight: options.Weight = None,
+    directed: options.Directed = None,
+    nodes: options.Nodes = None,
+    columns: options.Columns = None,
+    profile: options.Profile = None,
+) -> None:
+    """Read and index a graph once, into a file that every command takes."""
+    from lassopath import progress
+    from lassopath.cli.inputs import Opened
+    from lassopath.router import Router
+
+    options.check_outputs([output], [file, nodes])
+    settings = method if method == "index" else options.settings_from(method, gap)
+    opened = Opened(file, weight, directed, nodes, columns, profile)
+    graph = opened.site.graph
+    with progress.task("preparing") as report:
+        report(0, "")
+        router = Router(graph, settings)
+    if opened.router is not None:
+        router._closed = opened.router._closed
+    if router.method != method:
+        say("this graph is too entangled for an index; the file will use the method 'lars'")
+    router.save(output)
+    print(f"{plain(output)}: {graph.n_nodes:,} nodes, {graph.n_edges:,} edges, {router.method}")

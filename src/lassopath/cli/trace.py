@@ -1,0 +1,100 @@
+"""``lassopath trace``."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from lassopath.cli import options
+from lassopath.cli.output import finite, journey_json, print_json, print_table
+from lassopath.errors import InputError
+from lassopath.solvers.settings import Iterative, Lars
+
+if TYPE_CHECKING:
+    from lassopath.display.site import Site
+
+
+def trace(
+    file: options.File,
+    source: options.Source,
+    target: options.Target,
+    method: Annotated[
+        str, Option(metavar="NAME", help="One of lars, admm, inadmm, basis-pursuit.")
+    ] = "lars",
+    gap: options.Gap = None,
+    weight: options.Weight = None,
+    directed: options.Directed = None,
+    nodes: options.Nodes = None,
+    columns: options.Columns = None,
+    profile: options.Profile = None,
+    json: options.Json = False,
+    plot: options.Plot = None,
+) -> None:
+    """Show a solver at work: the breakpoints of LARS, or the iterations of ADMM."""
+    from lassopath.cli.inputs import Opened
+    from lassopath.display.figures import check_figure
+
+    settings = options.settings_from(method, gap)
+    if not isinstance(settings, Lars | Iterative):
+        raise InputError(f"trace follows lars, admm, inadmm or basis-pursuit, not {method!r}")
+    options.check_outputs([plot], [file, nodes])
+    if plot:
+        check_figure(plot)
+    opened = Opened(file, weight, directed, nodes, columns, profile)
+    ends = opened.site.ends(opened.place(source), opened.place(target))
+    if isinstance(settings, Lars) or ends[0] == ends[1]:
+        _breakpoints(opened.site, ends, json, plot)
+    else:
+        _iterations(opened.site, ends, settings, json, plot)
+
+
+def _breakpoints(site: "Site", ends: tuple[Any, Any], json: bool, plot: Path | None) -> None:
+    from lassopath.display.site import Journey
+    from lassopath.solvers.regularization import lasso_path
+
+    graph = site.graph
+    path = lasso_path(graph, *ends)
+    journey = Journey(path.route)
+    if plot:
+        from lassopath.display.curves import plot_path
+        from lassopath.display.sketch import Sketch
+
+        plot_path(plot, Sketch(site, graph._position(ends[0])), path)
+    if json:
+        events = [{**event._asdict(), "lam": finite(event.lam)} for event in path.events]
+        breakpoints = [event["lam"] for event in events]
+        print_json({**journey_json(journey), "breakpoints": breakpoints, "events": events})
+        return
+    edges = [event.edge for event in path.events]
+    tails, heads = graph.nodes.take(graph.tail[edges]), graph.nodes.take(graph.head[edges])
+    rows = [
+        (step + 1, f"{event.lam:.6g}", event.side, event.edge, tails[step], heads[step])
+        for step, event in enumerate(path.events)
+    ]
+    print_table([("step", "lambda", "side", "edge", "tail", "head"), *rows])
+    print(f"length {journey.summary()}")
+
+
+def _iterations(
+    site: "Site", ends: tuple[Any, Any], settings: Iterative, json: bool, plot: Path | None
+) -> None:
+    from lassopath.display.site import Journey
+    from lassopath.solvers.admm.record import record
+
+    graph = site.graph
+    result = record(graph, graph._position(ends[0]), graph._position(ends[1]), settings)
+    journey = result.route and Journey(result.route)
+    if plot:
+        from lassopath.display.curves import plot_convergence
+
+        plot_convergence(plot, result, settings.name)
+    if json:
+        history = [{name: finite(value) for name, value in row.items()} for row in result.rows]
+        print_json({**(journey_json(journey) if journey else {}), "history": history})
+    else:
+        rows = ([f"{value:.6g}" for value in row.values()] for row in result.rows)
+        print_table([list(result.rows[0]), *rows])
+        if journey:
+            print(f"length {journey.summary()}, {journey.proof()}")
+    if result.failure:
+        raise result.failure

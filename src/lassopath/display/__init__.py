@@ -1,0 +1,1 @@
+"""What the front ends share: one interface to graphs and roads, their shapes, and figures."""
