@@ -10,6 +10,7 @@ from lassopath.arrays import Floats
 from lassopath.errors import InputError
 
 EARTH_RADIUS_M = 6_371_008.8
+METRES_PER_DEGREE = math.radians(EARTH_RADIUS_M)
 MAX_SNAP_M = 5_000.0
 
 

@@ -115,7 +115,7 @@ def plot_journeys(
             label = f"{journey.summary()}, " + (f"+{excess:.1%}" if number else journey.proof())
             colour = PALETTE[number % len(PALETTE)]
             draw_course(axes[0], course, colour, label=label, zorder=8 - number / len(courses))
-        axes[0].legend(loc="best", framealpha=0.92, edgecolor="none").set_zorder(13)
+        drawing.legend(loc="outside lower left", ncols=min(len(journeys), 3), frameon=False)
         if corridor:
             draw_flow(axes[1], sketch, corridor.edges, corridor.share, BLUE)
             excess = corridor.longest / corridor.shortest - 1 if corridor.shortest else 0.0

@@ -7,9 +7,7 @@ import numpy as np
 from lassopath.arrays import Floats, Ints
 from lassopath.display.layout import layout
 from lassopath.display.site import Journey, Site
-from lassopath.geo import EARTH_RADIUS_M
-
-_METRES_PER_DEGREE = math.radians(EARTH_RADIUS_M)
+from lassopath.geo import METRES_PER_DEGREE
 
 
 class Sketch:
@@ -41,7 +39,7 @@ class Sketch:
         self._centre = points.mean(axis=0) if points.size else np.zeros(2)
         self._scale = np.ones(2)
         if self.is_map:
-            self._scale = _METRES_PER_DEGREE * np.array([math.cos(math.radians(self._centre[1])), 1])
+            self._scale = METRES_PER_DEGREE * np.array([math.cos(math.radians(self._centre[1])), 1])
         self.points, self.nodes = self.project(points), self.project(places)
 
     def project(self, xy: Floats) -> Floats:

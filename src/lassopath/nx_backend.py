@@ -1,0 +1,181 @@
+"""The NetworkX backend "lassopath". What it declines, NetworkX computes itself."""
+
+import math
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from lassopath.errors import InputError, NoPathError
+from lassopath.graph import Graph
+from lassopath.labels import Node, ObjectLabels
+from lassopath.solvers.exact import Tree, exact_route
+from lassopath.solvers.search import Scratch
+
+_PARAMETERS = {
+    "shortest_path": ("G", "source", "target", "weight", "method"),
+    "shortest_path_length": ("G", "source", "target", "weight", "method"),
+    "single_source_dijkstra_path": ("G", "source", "cutoff", "weight"),
+    "single_source_dijkstra_path_length": ("G", "source", "cutoff", "weight"),
+    "single_source_shortest_path_length": ("G", "source", "cutoff"),
+}
+_PAIR_PARAMETERS = ("G", "source", "target", "weight")
+
+
+class _Weighted:
+    """A NetworkX graph under one weight. Lengths are ints if every weight is one."""
+
+    def __init__(self, original: Any, weight: Hashable | None) -> None:
+        labels = ObjectLabels(original)
+        edges = list(original.edges(data=True))
+        values = [data.get(weight, 1) for _, _, data in edges]
+        kinds = set(map(type, values)) - {type(None)}
+        if not all(issubclass(kind, int | float | np.integer | np.floating) for kind in kinds):
+            raise NotImplementedError("lassopath takes only int and float weights")
+        self.whole = not any(issubclass(kind, float | np.floating) for kind in kinds)
+        try:
+            numbers = np.array([0 if value is None else value for value in values], np.float64)
+            # NetworkX crosses an edge of infinite weight, and has its own errors for negative ones.
+            if not (numbers >= 0).all() or not numbers.sum() < (2**53 if self.whole else math.inf):
+                raise InputError("a weight is negative, not finite or too large")
+            numbers[[value is None for value in values]] = np.inf
+            ends = (labels.find_all([edge[end] for edge in edges]) for end in (0, 1))
+            self.graph = Graph(labels, next(ends), next(ends), numbers, original.is_directed())
+        except (InputError, OverflowError) as error:
+            raise NotImplementedError(f"lassopath cannot take this graph: {error}") from error
+
+    def position(self, node: Node, role: str = "Node") -> int:
+        position = self.graph.nodes.find(node)
+        if position < 0:
+            raise nx.NodeNotFound(f"{role} {node} is not in G")
+        return position
+
+    def route(self, source: Node, target: Node, absent: type = nx.NodeNotFound) -> tuple[Any, Any]:
+        """The length and the nodes. `absent` is raised for a target that is not in the graph."""
+        start = self.position(source, "Source")
+        if target not in self.graph.nodes:
+            raise absent(f"Target {target} is not in G")
+        try:
+            route = exact_route(self.graph, start, self.position(target), "lars")
+        except NoPathError:
+            raise nx.NetworkXNoPath(f"No path between {source} and {target}.") from None
+        return int(route.length) if self.whole or not route.edges else route.length, route.nodes
+
+    def _tree(self, root: Node, cutoff: float | None, backward: bool) -> Tree:
+        scratch = Scratch.of_thread(self.graph._network())
+        tree = Tree(self.graph, self.position(root), scratch, backward=backward)
+        tree.grow(cutoff=math.inf if cutoff is None else cutoff)
+        return tree
+
+    def lengths(self, root: Node, cutoff: float | None, backward: bool = False) -> dict[Node, Any]:
+        tree = self._tree(root, cutoff, backward)
+        nodes = tree.settled()
+        distances = tree.distances(nodes).astype(np.int64 if self.whole else np.float64)
+        return dict(zip(self.graph.nodes.take(nodes), distances.tolist(), strict=True))
+
+    def paths(self, root: Node, cutoff: float | None, backward: bool = False) -> dict[Node, Any]:
+        tree = self._tree(root, cutoff, backward)
+        nodes, take = tree.settled(), self.graph.nodes.take
+        paths: dict[Node, list[Node]] = {}
+        for node, parent in zip(take(nodes), take(tree.parents(nodes)), strict=True):
+            rest = paths.get(parent, [])
+            paths[node] = [node, *rest] if backward else [*rest, node]
+        return paths
+
+
+class Converted:
+    """What NetworkX caches in place of a graph."""
+
+    __networkx_backend__ = "lassopath"
+
+    def __init__(self, original: Any, weights: Iterable[Hashable]) -> None:
+        self.original = original
+        self._weighted = {weight: _Weighted(original, weight) for weight in weights}
+
+    def by(self, weight: Hashable | None) -> _Weighted:
+        """The graph under an edge attribute; where that is missing, an edge weighs 1."""
+        if weight not in self._weighted:
+            self._weighted[weight] = _Weighted(self.original, weight)
+        return self._weighted[weight]
+
+    def is_directed(self) -> bool:
+        return bool(self.original.is_directed())
+
+    def is_multigraph(self) -> bool:
+        return bool(self.original.is_multigraph())
+
+
+class Backend:
+    """The entry point. Its functions have the names, arguments and errors of NetworkX's."""
+
+    @staticmethod
+    def convert_from_nx(G: Any, edge_attrs: Any = None, *_: Any, **__: Any) -> Converted:
+        return Converted(G, edge_attrs or ())
+
+    @staticmethod
+    def convert_to_nx(result: Any, **_: Any) -> Any:
+        return result.original if isinstance(result, Converted) else result
+
+    @staticmethod
+    def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
+        given = dict(zip(_PARAMETERS.get(name, _PAIR_PARAMETERS), args, strict=False), **kwargs)
+        if callable(given.get("weight")):
+            return "the weight is a function"
+        if given.get("method", "dijkstra") != "dijkstra":
+            return "the method is not dijkstra"
+        if given.get("source") is None and given.get("target") is None:
+            return "all pairs are asked for"
+        return True
+
+    @staticmethod
+    def bidirectional_dijkstra(
+        G: Converted, source: Node, target: Node, weight: Hashable = "weight"
+    ) -> tuple[Any, Any]:
+        return G.by(weight).route(source, target)
+
+    @staticmethod
+    def dijkstra_path(G: Converted, source: Node, target: Node, weight: Hashable = "weight") -> Any:
+        return G.by(weight).route(source, target, nx.NetworkXNoPath)[1]
+
+    @staticmethod
+    def dijkstra_path_length(
+        G: Converted, source: Node, target: Node, weight: Hashable = "weight"
+    ) -> Any:
+        return G.by(weight).route(source, target, nx.NetworkXNoPath)[0]
+
+    @staticmethod
+    def shortest_path(
+        G: Converted, source: Node = None, target: Node = None, weight: Any = None, method: str = ""
+    ) -> Any:
+        if source is None or target is None:
+            return G.by(weight).paths(target if source is None else source, None, source is None)
+        return G.by(weight).route(source, target)[1]
+
+    @staticmethod
+    def shortest_path_length(
+        G: Converted, source: Node = None, target: Node = None, weight: Any = None, method: str = ""
+    ) -> Any:
+        if source is None or target is None:
+            return G.by(weight).lengths(target if source is None else source, None, source is None)
+        absent = nx.NodeNotFound if weight is None else nx.NetworkXNoPath
+        return G.by(weight).route(source, target, absent)[0]
+
+    @staticmethod
+    def single_source_dijkstra_path(
+        G: Converted, source: Node, cutoff: float | None = None, weight: Hashable = "weight"
+    ) -> dict[Node, Any]:
+        return G.by(weight).paths(source, cutoff)
+
+    @staticmethod
+    def single_source_dijkstra_path_length(
+        G: Converted, source: Node, cutoff: float | None = None, weight: Hashable = "weight"
+    ) -> dict[Node, Any]:
+        return G.by(weight).lengths(source, cutoff)
+
+    @staticmethod
+    def single_source_shortest_path_length(
+        G: Converted, source: Node, cutoff: float | None = None
+    ) -> dict[Node, Any]:
+        # NetworkX finishes the level that a fractional cutoff falls into.
+        return G.by(None).lengths(source, None if cutoff is None else float(np.ceil(cutoff)))

@@ -1,0 +1,55 @@
+"""The paper's graphs that need no data, and its choice of a source and a target."""
+
+import math
+
+import numpy as np
+from scipy.spatial import KDTree
+
+import lassopath as lp
+from lassopath.arrays import Floats
+from lassopath.geo import Coordinates
+from lassopath.labels import ObjectLabels, RangeLabels
+from lassopath.solvers.component import component_labels
+
+_NICHOLSON = [
+    *((1, 2, 3), (1, 3, 6), (1, 4, 7), (2, 3, 1), (2, 5, 4), (3, 6, 2), (4, 6, 3)),
+    *((4, 7, 4), (5, 8, 1), (6, 8, 1), (6, 9, 2), (7, 9, 5), (8, 9, 2)),
+]
+_PLACES = [(0, 0), (2, 2), (3, 0), (2, -2), (5, 2.5), (7, 0), (7, -2), (8, 2), (10, 0)]
+
+
+def nicholson() -> lp.Graph:
+    """Nicholson's graph on v1 to v9."""
+    tail, head, weight = np.array(_NICHOLSON).T
+    labels = ObjectLabels(f"v{number}" for number in range(1, 10))
+    places = Coordinates(np.array(_PLACES, np.float64), geographic=False)
+    return lp.Graph(labels, tail - 1, head - 1, weight * 1.0, False, coordinates=places)
+
+
+def random_geometric(count: int, seed: int = 0) -> lp.Graph:
+    """Points in the unit square, joined within a radius that grows until 98% are connected.
+
+    Only that component is kept. An edge weighs its squared length.
+    """
+    xy = np.random.default_rng(seed).random((count, 2))
+    radius = 1 / math.sqrt(count)
+    while True:
+        part = component_labels(_within(xy, radius))
+        giant = part == np.bincount(part).argmax()
+        if giant.mean() >= 0.98:
+            return _within(xy[giant], radius)
+        radius *= 1.02
+
+
+def _within(xy: Floats, radius: float) -> lp.Graph:
+    tail, head = KDTree(xy).query_pairs(radius, output_type="ndarray").T
+    weight, places = np.square(xy[tail] - xy[head]).sum(axis=1), Coordinates(xy, geographic=False)
+    return lp.Graph(RangeLabels(len(xy)), tail, head, weight, False, coordinates=places)
+
+
+def far_pair(graph: lp.Graph) -> tuple[int, int]:
+    """The leftmost node, and the node farthest from it."""
+    assert graph._coordinates is not None
+    source = graph.nodes[int(np.nanargmin(graph._coordinates.xy[:, 0]))]
+    distances = lp.distance_matrix(graph, [source])[0]
+    return source, graph.nodes[int(np.where(distances < np.inf, distances, -1).argmax())]

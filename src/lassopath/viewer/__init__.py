@@ -1,0 +1,1 @@
+"""The pages of ``lassopath view``, served to this machine alone."""
