@@ -15,6 +15,7 @@ settings.register_profile(
     max_examples=60,
     suppress_health_check=list(HealthCheck),
 )
+settings.register_profile("thorough", settings.get_profile("seeded"), max_examples=3_000)
 settings.load_profile("seeded")
 
 
@@ -45,3 +46,24 @@ def process():
         return Result(done.returncode, done.stdout, done.stderr)
 
     return call
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Write text or bytes to a file of the given name, and return its path."""
+
+    def call(name, content):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return tmp_path / name
+
+    return call
+
+
+@pytest.fixture
+def factorizations(monkeypatch):
+    """A list that grows by one with each sparse factorization."""
+    import qdldl
+
+    made, real = [], qdldl.Solver
+    monkeypatch.setattr(qdldl, "Solver", lambda *args, **kw: made.append(1) or real(*args, **kw))
+    return made

@@ -14,6 +14,8 @@ import lassopath as lp
 ROOT = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("LASSOPATH_DATA", ROOT.parent / "shared" / "data"))
 
+NICHOLSON = ROOT / "examples" / "nicholson.csv"
+
 EXACT = ["lars", "dijkstra", "bidirectional"]
 ITERATIVE = ["admm", "inadmm", "basis-pursuit"]
 METHODS = [*EXACT, *ITERATIVE, "linprog"]
@@ -84,4 +86,59 @@ def random_graph(seed, n=40, extra=60, directed=False):
 
 
 def nicholson():
-    return lp.read(ROOT / "examples" / "nicholson.csv")
+    return lp.read(NICHOLSON)
+
+
+def rescaled(graph, factor):
+    weight = graph.weight * factor
+    return lp.Graph.from_arrays(graph.tail, graph.head, weight, directed=graph.directed)
+
+
+def incidence(graph):
+    """The dense matrix D: 1 at each edge's tail and -1 at its head."""
+    identity = np.eye(graph.n_nodes)
+    return identity[:, graph.tail] - identity[:, graph.head]
+
+
+def supply(graph, source, target):
+    """The vector y."""
+    return np.eye(graph.n_nodes)[source] - np.eye(graph.n_nodes)[target]
+
+
+def street_grid(side, seed=0, directed=False):
+    """A square grid on 0..side²-1 with weights from 1 to 2."""
+    cells = np.arange(side * side).reshape(side, side)
+    tail = np.append(cells[:, :-1], cells[:-1])
+    head = np.append(cells[:, 1:], cells[1:])
+    if directed:
+        tail, head = np.append(tail, head), np.append(head, tail)
+    weight = np.random.default_rng(seed).uniform(1, 2, tail.size)
+    return lp.Graph.from_arrays(tail, head, weight, directed=directed)
+
+
+def edge_list(graph):
+    """Each edge as (tail label, head label, weight)."""
+    ends = graph.nodes.take(graph.tail), graph.nodes.take(graph.head)
+    return list(zip(*ends, graph.weight.tolist(), strict=True))
+
+
+def noisy_shape(seed=0, noise=0.15):
+    """A wavy disc on a ground of equal brightness, its mask, and a function giving points on it."""
+
+    def rim(angle):
+        return 55 + 12 * np.cos(3 * angle)
+
+    rows, cols = np.indices((160, 200)) - np.array([80, 100])[:, None, None]
+    inside = np.hypot(rows, cols) <= rim(np.arctan2(rows, cols))
+    image = np.where(inside[..., None], (0.8, 0.3, 0.4), (0.2, 0.6, 0.5))
+    image += np.random.default_rng(seed).normal(0, noise, image.shape)
+
+    def anchors(count):
+        angles = 0.3 + np.arange(count) * 2 * np.pi / count
+        return [(round(80 + rim(a) * np.sin(a)), round(100 + rim(a) * np.cos(a))) for a in angles]
+
+    return (image.clip(0, 1) * 255).astype(np.uint8), inside, anchors
+
+
+def iou(one, other):
+    return (one & other).sum() / (one | other).sum()

@@ -113,7 +113,8 @@ class Actors:
     def __init__(self, client: Any, kind: type, plans: Sequence[Any]) -> None:
         self._client, workers = client, sorted(_workers(client))
         self._homes = [workers[number % len(workers)] for number in range(len(plans))]
-        with _cluster_faults(ConvergenceError, self._LOST):
+        # An actor binds to the current client as it arrives, and `client` need not be the default.
+        with _cluster_faults(ConvergenceError, self._LOST), client.as_current():
             self._futures = [
                 client.submit(kind, plan, actor=True, pure=False, workers=[home])
                 for plan, home in zip(plans, self._homes, strict=True)

@@ -251,7 +251,9 @@ class Graph:
         if not isinstance(node, Point):
             return self._labels.index(node)
         if self._coordinates is None:
-            raise InputError("this graph has no coordinates; name a node, or give a table of them (--nodes)")
+            raise InputError(
+                "this graph has no coordinates; name a node, or give a table of them (--nodes)"
+            )
         return self._coordinates.nearest(node)
 
     def _with_weights(self, weight: Floats) -> Graph:

@@ -110,7 +110,10 @@ def _read_update(opened: Opened, path: Path) -> dict[int, float]:
             new = np.multiply(weight[edges], value, out=weight[edges], where=weight[edges] < np.inf)
         elif roads is not None and (value < np.inf or column == speed):
             segments = roads._lanes[0][edges]
-            metres, whole = roads._streets.metres[segments], roads._streets.metres[np.unique(segments)]
+            metres, whole = (
+                roads._streets.metres[segments],
+                roads._streets.metres[np.unique(segments)],
+            )
             if column == speed:
                 new = 3.6 * metres / value if value else np.full(edges.size, np.inf)
             else:

@@ -45,7 +45,11 @@ def of_positions(opened: Opened, positions: Ints) -> Places:
 
 
 def _of_points(opened: Opened, xy: Floats, table: Table | None = None, ids: Any = None) -> Places:
-    points, positions, roads = [Point(lat=lat, lon=lon) for lon, lat in xy.tolist()], [], opened.site.roads
+    points, positions, roads = (
+        [Point(lat=lat, lon=lon) for lon, lat in xy.tolist()],
+        [],
+        opened.site.roads,
+    )
     for row, point in enumerate(points):
         try:
             if roads is None:

@@ -10,7 +10,14 @@ from lassopath.atomic import atomic_write
 from lassopath.errors import InputError
 from lassopath.extras import require
 
-BLUE, ORANGE, GREEN, RED, GREY, INK = "#1769d6", "#f07c14", "#16a06b", "#d62839", "#c3c8d0", "#20252e"
+BLUE, ORANGE, GREEN, RED, GREY, INK = (
+    "#1769d6",
+    "#f07c14",
+    "#16a06b",
+    "#d62839",
+    "#c3c8d0",
+    "#20252e",
+)
 PALETTE = (BLUE, ORANGE, GREEN, "#9b4fd1", RED, "#0fa3b8", "#8a6a3b")
 
 _KINDS = ("png", "svg", "pdf", "jpg", "jpeg")

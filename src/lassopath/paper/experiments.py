@@ -17,7 +17,7 @@ from lassopath.paper.report import Report
 from lassopath.paper.runs import Problem, printed
 
 LIMIT = 300
-"""Runs with the paper's settings stop after this many iterations; it reports under 50."""
+"""The iterations allowed to runs with the paper's settings; those it reports take under 50."""
 
 CITIES = {
     "athens-1009": "1009, 2340",

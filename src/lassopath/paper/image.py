@@ -61,7 +61,9 @@ def portrait(report: Report, file: Path) -> None:
         report.add(name, f"{solver}: route", "shortest", *(run.verdict() for run in runs))
         report.add(name, f"{solver}: seconds", seconds, *(f"{run.seconds:.3f}" for run in runs))
     records = {
-        solver: record(problem.graph, *problem.positions, method, starting_state(problem.graph, starts[solver]))
+        solver: record(
+            problem.graph, *problem.positions, method, starting_state(problem.graph, starts[solver])
+        )
         for solver, method in _OURS.items()
     }
     cg_steps = theirs["InADMM"].history.cg_steps, records["InADMM"].column("cg_steps")
@@ -74,7 +76,11 @@ def portrait(report: Report, file: Path) -> None:
     with figure(report.folder / "image-convergence.png", 14, 4.4) as drawing:
         norms, gaps, times = drawing.subplots(1, 3)
         for (solver, run), colour in zip(theirs.items(), PALETTE, strict=False):
-            style = {"color": colour, "label": solver, "linestyle": "--" if solver == "ADMM" else "-"}
+            style = {
+                "color": colour,
+                "label": solver,
+                "linestyle": "--" if solver == "ADMM" else "-",
+            }
             norms.plot(np.arange(run.iterations) + 1, run.history.l1_norm, **style)
             gap = np.maximum(records[solver].column("gap"), 1e-4)
             gaps.plot(records[solver].column("iteration"), gap, **style)
@@ -93,7 +99,11 @@ def portrait(report: Report, file: Path) -> None:
 
 
 def _draw_outlines(
-    file: Path, scissors: lp.Scissors, problem: Problem, theirs: dict[str, Run], ours: dict[str, Run]
+    file: Path,
+    scissors: lp.Scissors,
+    problem: Problem,
+    theirs: dict[str, Run],
+    ours: dict[str, Run],
 ) -> None:
     graph, dijkstra = problem.graph, problem.proven("dijkstra")
     with figure(file, 10, 7) as drawing:

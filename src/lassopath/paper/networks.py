@@ -47,20 +47,26 @@ def routes(report: Report, name: str, graph: lp.Graph, size: str, share: float) 
 
 def sweep(report: Report, name: str, problem: Problem, *, is_published: bool) -> None:
     """The support as λ falls: as the paper's iteration leaves it, and as it is at the solution."""
-    iterates = [problem.lasso(share, printed(report.limit)["ADMM"]) for share in SWEEP]
+    iterates = [problem.lasso(share, lp.Admm(rho=1.0, max_iter=report.limit)) for share in SWEEP]
     solutions = [problem.lasso(share, "lars") for share in SWEEP]
     claims = (None, "one route", "several routes") if is_published else (None, None, None)
     for share, claim, *runs in zip(SWEEP, claims, iterates, solutions, strict=True):
-        shapes = (f"{run.verdict()}, {_cycles(problem.graph, run)} cycles" for run in runs)
+        shapes = (f"{run.verdict()}; cycles: {cycles(problem.graph, run)}" for run in runs)
         report.add(name, f"support at λ = {share:g}·λ_max", claim, *shapes)
     panels = [
-        [(f"{title}, λ = {share:g}·λmax", run, colour) for share, run in zip(SWEEP, runs, strict=True)]
-        for title, runs, colour in (("The paper's ADMM", iterates, RED), ("Exact", solutions, BLUE))
+        [
+            (f"{title}, λ = {share:g}·λmax", run, colour)
+            for share, run in zip(SWEEP, runs, strict=True)
+        ]
+        for title, runs, colour in (
+            (f"ADMM after {report.limit} iterations", iterates, RED),
+            ("Exact", solutions, BLUE),
+        )
     ]
     _draw(report, f"{name}-sweep", problem, panels)
 
 
-def _cycles(graph: lp.Graph, run: Run) -> int:
+def cycles(graph: lp.Graph, run: Run) -> int:
     """The independent cycles in a support; a second route between two nodes makes one."""
     edges = run.support()
     support = lp.Graph.from_arrays(graph.tail[edges], graph.head[edges], n_nodes=graph.n_nodes)

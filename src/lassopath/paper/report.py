@@ -17,7 +17,9 @@ class Report:
     rows: list[tuple[str, ...]] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
 
-    def add(self, experiment: str, quantity: str, paper: object, theirs: object, ours: object) -> None:
+    def add(
+        self, experiment: str, quantity: str, paper: object, theirs: object, ours: object
+    ) -> None:
         """Add a row; None is a cell that does not apply."""
         cells = ("–" if cell is None else str(cell) for cell in (paper, theirs, ours))
         self.rows.append((experiment, quantity, *cells))

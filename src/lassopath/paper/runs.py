@@ -55,7 +55,9 @@ class Problem:
     def lasso(self, share: float, method: Method, start: Any = None) -> Run:
         """The lasso at ``share·λ_max``, stopped by the residual test."""
         began = time.perf_counter()
-        solution = lp.lasso(self.graph, *self.ends, share * self.lambda_max, method=method, start=start)
+        solution = lp.lasso(
+            self.graph, *self.ends, share * self.lambda_max, method=method, start=start
+        )
         seconds = time.perf_counter() - began
         part = Component(self.graph, self.positions[0])
         evidence = Evidence(self.graph, part, *self.positions)
@@ -78,8 +80,8 @@ class Problem:
 
 
 def printed(limit: int) -> dict[str, Iterative]:
-    """The settings of the paper's examples 2 and 3."""
+    """The settings of the paper's examples 2 and 3. ADMM's cheaper iterations get a higher limit."""
     return {
-        "ADMM": lp.Admm(rho=1.0, max_iter=limit),
+        "ADMM": lp.Admm(rho=1.0, max_iter=30 * limit),
         "InADMM": lp.InAdmm(rho=1.0, max_iter=limit, preconditioner="diagonal"),
     }

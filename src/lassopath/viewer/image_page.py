@@ -15,7 +15,9 @@ class ImagePage:
 
     def __init__(self, path: Path) -> None:
         self._scissors = Scissors(path)
-        self._scissors.trace([(0, 0), [size - 1 if size < 3 else 2 for size in self._scissors.shape]])
+        self._scissors.trace(
+            [(0, 0), [size - 1 if size < 3 else 2 for size in self._scissors.shape]]
+        )
         self.actions: dict[str, Callable[..., Any]] = {
             "picture": lambda: _png(self._scissors._pixels.rgba()),
             "trace": self._trace,

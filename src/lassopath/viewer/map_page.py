@@ -54,13 +54,19 @@ class MapPage:
     def _router(self, method: Any, closed: Any) -> lp.Router:
         """The Router of a method, with just these lines closed."""
         count, graph = self._sketch.first.size - 1, self._sketch.site.graph
-        if not isinstance(closed, list) or not all(type(x) is int and 0 <= x < count for x in closed):
+        if not isinstance(closed, list) or not all(
+            type(x) is int and 0 <= x < count for x in closed
+        ):
             raise InputError(f"closed must list lines from 0 to {count - 1}, got {closed!r:.80}")
         if not isinstance(method, str) or method not in self._routers:
             router = lp.Router(graph, method)
             self._routers[method] = router
         edges = np.flatnonzero(np.isin(self._sketch.line_of, closed) & (graph.weight < np.inf))
-        router, before, now = self._routers[method], self._closed.get(method, set()), {*edges.tolist()}
+        router, before, now = (
+            self._routers[method],
+            self._closed.get(method, set()),
+            {*edges.tolist()},
+        )
         router.reopen(before - now)
         router.close(now - before)
         self._closed[method] = now
@@ -71,7 +77,11 @@ class MapPage:
 
     def _problem(self, source: Any, target: Any, closed: Any) -> tuple[Site, Any, Any]:
         with self._lock:
-            return self._site(self._router("lars", closed)), self._place(source), self._place(target)
+            return (
+                self._site(self._router("lars", closed)),
+                self._place(source),
+                self._place(target),
+            )
 
     def _place(self, at: Any) -> Any:
         sketch, xy = self._sketch, _point(at)

@@ -9,7 +9,7 @@ export async function startImage(page, about) {
   const picture = await createImageBitmap(await (await page.ask("picture")).blob());
   // Each wire ends at an anchor; the first is a single pixel.
   const wires = [];
-  let [closed, live, pointer, following] = [false, [], null, false];
+  let [closed, live, pointer, following, stale] = [false, [], null, false, false];
   let edits = Promise.resolve();
 
   const anchors = () => wires.slice(0, closed ? -1 : undefined).map((wire) => wire.at(-1));
@@ -30,6 +30,7 @@ export async function startImage(page, about) {
         await change();
         live = [];
         show();
+        stage.onHover(pointer);
       }),
     );
   }
@@ -59,15 +60,17 @@ export async function startImage(page, about) {
   // One request at a time, always for the pointer's latest place.
   async function follow() {
     following = true;
-    while (pointer && wires.length && !closed) {
-      const [end, from] = [pixel(pointer), wires.at(-1)];
-      pointer = null;
-      const wire = await wireTo(end).finally(() => (following = false));
-      following = true;
-      if (from === wires.at(-1)) live = wire;
-      stage.redraw();
+    try {
+      while (stale && pointer && wires.length && !closed) {
+        stale = false;
+        const from = wires.at(-1);
+        const wire = await wireTo(pixel(pointer));
+        if (from === wires.at(-1)) live = wire;
+        stage.redraw();
+      }
+    } finally {
+      following = false;
     }
-    following = false;
   }
 
   async function download(action) {
@@ -79,7 +82,7 @@ export async function startImage(page, about) {
   }
 
   stage.onHover = (point) => {
-    pointer = point;
+    [pointer, stale] = [point, true];
     if (!following) page.attempt(follow, { quiet: true });
   };
 

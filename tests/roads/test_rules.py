@@ -1,0 +1,213 @@
+import bz2
+import gzip
+import json
+
+import numpy as np
+import pytest
+
+import lassopath as lp
+from tests.roads.osm import CROSS, STEP_M, at, document
+from tests.support import METHODS
+
+LINE = {1: (0, 0), 2: (1, 0), 3: (2, 0)}
+SQUARE = {1: (0, 0), 2: (1, 0), 3: (1, 1), 4: (0, 1)}
+ARMS = [([1, 2],), ([2, 3],), ([2, 4],), ([2, 5],), ([3, 6, 4],)]
+
+
+@pytest.fixture
+def roads(write):
+    def build(nodes, ways, relations=(), **options):
+        return lp.read_roads(write("map.osm", document(nodes, ways, relations)), **options)
+
+    return build
+
+
+def passable(roads, nodes, tags, profile):
+    """Whether the line can be travelled forward, and backward."""
+    found = []
+    for ends in ((at(0, 0), at(2, 0)), (at(2, 0), at(0, 0))):
+        try:
+            found.append(
+                roads(nodes, [([1, 2, 3], tags)], profile=profile).route(*ends).length_m > 0
+            )
+        except (lp.NoPathError, lp.InputError):
+            found.append(False)
+    return {(True, True): "<>", (True, False): ">", (False, True): "<", (False, False): "-"}[*found]
+
+
+@pytest.mark.parametrize(
+    ("tags", "car_bike_foot"),
+    [
+        ({}, "<> <> <>"),
+        ({"oneway": "yes"}, "> > <>"),
+        ({"oneway": "-1"}, "< < <>"),
+        ({"oneway": "yes", "oneway:bicycle": "no"}, "> <> <>"),
+        ({"oneway": "yes", "cycleway": "opposite_lane"}, "> <> <>"),
+        ({"oneway:bicycle": "yes"}, "<> > <>"),
+        ({"oneway": "reversible"}, "- - <>"),
+        ({"highway": "motorway"}, "> - -"),
+        ({"highway": "motorway", "oneway": "no"}, "<> - -"),
+        ({"highway": "trunk", "motorroad": "yes"}, "<> - -"),
+        ({"highway": "footway"}, "- - <>"),
+        ({"highway": "footway", "bicycle": "yes"}, "- <> <>"),
+        ({"highway": "cycleway"}, "- <> -"),
+        ({"highway": "construction"}, "- - -"),
+        ({"access": "private"}, "- - -"),
+        ({"access": "destination"}, "<> <> <>"),
+        ({"access": "no", "foot": "yes"}, "- - <>"),
+        ({"vehicle": "no", "bicycle": "designated"}, "- <> <>"),
+        ({"motor_vehicle": "no"}, "- <> <>"),
+        ({"highway": None, "route": "ferry"}, "<> <> <>"),
+        ({"highway": None, "route": "ferry", "motorcar": "no"}, "- <> <>"),
+    ],
+)
+def test_who_may_go_which_way(roads, tags, car_bike_foot):
+    assert (
+        " ".join(passable(roads, LINE, tags, p) for p in ("car", "bike", "foot")) == car_bike_foot
+    )
+
+
+@pytest.mark.parametrize(
+    ("tags", "car_bike_foot"),
+    [
+        ({"barrier": "bollard"}, "- <> <>"),
+        ({"barrier": "bollard", "motor_vehicle": "yes"}, "<> <> <>"),
+        ({"barrier": "gate"}, "<> <> <>"),
+        ({"barrier": "gate", "access": "private"}, "- - -"),
+        ({"barrier": "stile"}, "- - <>"),
+        ({"barrier": "toll_booth"}, "<> <> <>"),
+    ],
+)
+def test_barriers(roads, tags, car_bike_foot):
+    nodes = {**LINE, 2: (1, 0, tags)}
+    assert " ".join(passable(roads, nodes, {}, p) for p in ("car", "bike", "foot")) == car_bike_foot
+
+
+@pytest.mark.parametrize(
+    ("maxspeed", "low", "high"),
+    [
+        ("60 mph", 96.55, 96.57),
+        ("50", 49.99, 50.01),
+        ("10 knots", 18.51, 18.53),
+        ("70|100", 70, 100),
+        ("100; 60", 60, 100),
+        ("RO:urban", 30, 60),
+        ("none", 100, 200),
+        ("walk", 3, 10),
+        ("0", 29.99, 30.01),
+        ("signals", 29.99, 30.01),
+    ],
+)
+def test_maxspeed(roads, maxspeed, low, high):
+    trip = roads(LINE, [([1, 2, 3], {"maxspeed": maxspeed})]).route(at(0, 0), at(2, 0))
+    assert low <= 3.6 * trip.length_m / trip.duration_s <= high
+
+
+def test_a_ferry_takes_its_stated_time(roads):
+    ferry = {"highway": None, "route": "ferry", "duration": "00:20"}
+    trip = roads(LINE, [([1, 2, 3], ferry)]).route(at(0, 0), at(2, 0))
+    assert trip.duration_s == pytest.approx(1200)
+
+
+@pytest.mark.parametrize(("profile", "sides"), [("car", 3), ("foot", 1)])
+def test_a_roundabout(roads, profile, sides):
+    network = roads(SQUARE, [([1, 2, 3, 4, 1], {"junction": "roundabout"})], profile=profile)
+    assert network.route(at(1, 0), at(0, 0)).length_m == pytest.approx(sides * STEP_M, 1e-4)
+
+
+@pytest.mark.parametrize(
+    ("tags", "to", "profile", "ways"),
+    [
+        ({"restriction": "no_left_turn"}, 3, "car", [1, 2, 5, 3]),
+        ({"restriction": "only_straight_on"}, 2, "car", [1, 2, 5, 3]),
+        ({"restriction": "no_right_turn"}, 4, "car", [1, 3]),
+        ({"restriction": "no_left_turn"}, 3, "foot", [1, 3]),
+        ({"restriction": "no_left_turn", "except": "bicycle"}, 3, "bike", [1, 3]),
+        ({"restriction:hgv": "no_left_turn"}, 3, "car", [1, 3]),
+    ],
+)
+def test_turn_restrictions(roads, tags, to, profile, ways):
+    arms = [*ARMS[:3], ([2, 5], {"oneway": "yes"}), ARMS[4]]
+    network = roads(CROSS, arms, [(1, ("node", 2), to, tags)], profile=profile)
+    assert network.route(at(0.5, 1), at(1, 1.5)).ways == ways
+
+
+def test_a_restriction_through_a_way_is_counted_in_a_warning(roads):
+    with pytest.warns(UserWarning, match="1 turn restriction through a way"):
+        roads(CROSS, ARMS, [(1, ("way", 2), 5, {"restriction": "no_left_turn"})])
+
+
+def test_a_turn_costs_time_and_going_straight_does_not(roads):
+    network = roads(CROSS, ARMS)
+    straight, turn = (network.route(at(0.5, 1), end) for end in (at(1.5, 1), at(1, 1.5)))
+    assert straight.duration_s == pytest.approx(STEP_M / 30 * 3.6, 1e-4)
+    assert turn.duration_s - straight.duration_s == pytest.approx(5, 1e-3)
+
+
+def test_time_and_length_choose_differently(roads):
+    ways = [([1, 2], {"maxspeed": "5"}), ([1, 4, 3, 2], {"maxspeed": "100"})]
+    for weight, way in (("length", 1), ("time", 2)):
+        assert roads(SQUARE, ways, weight=weight).route(at(0, 0), at(1, 0)).ways == [way]
+
+
+def test_a_point_snaps_to_the_road_and_not_to_the_nearest_node(roads):
+    nodes = {1: (0, 0), 2: (9, 0), 3: (4.5, 0.27), 4: (4.5, 3)}
+    trip = roads(nodes, [([1, 2],), ([3, 4, 1],)]).route(at(4.5, 0.009), at(9, 0))
+    assert (trip.ways, trip.length_m) == ([1], pytest.approx(4.5 * STEP_M, 1e-4))
+
+
+def test_a_point_does_not_snap_to_a_small_island(roads):
+    nodes = {1: (0, 0), 2: (20, 0), 3: (5, 0.5), 4: (5.5, 0.5)}
+    assert roads(nodes, [([1, 2],), ([3, 4],)]).route(at(5.2, 0.5), at(9, 0)).ways == [1]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_both_ends_on_one_edge_of_a_one_way_ring(roads, method):
+    network = roads(SQUARE, [([1, 2], {"oneway": "yes"}), ([2, 3, 4, 1], {"oneway": "yes"})])
+    for ends, steps in (((0.2, 0.7), 0.5), ((0.7, 0.2), 3.5), ((0.4, 0.4), 0)):
+        trip = network.route(at(ends[0], 0), at(ends[1], 0), method=method)
+        assert trip.length_m == pytest.approx(steps * STEP_M, 1e-4)
+
+
+def test_a_far_point_is_an_error_with_the_distance(roads):
+    with pytest.raises(lp.InputError, match=r"111\.2 km from the nearest road"):
+        roads(LINE, [([1, 2, 3],)]).route(at(0, 1000), at(1, 0))
+
+
+def test_a_clipped_way_keeps_its_known_pieces(roads):
+    assert roads(LINE, [([98, 1, 2, 3, 99],)]).route(at(0, 0), at(2, 0)).ways == [1]
+
+
+def test_geojson_keeps_the_shape_with_longitude_first(roads):
+    feature = roads(SQUARE, [([1, 2, 3, 4],)]).route(at(0.5, 0), at(0.5, 1)).geojson()
+    points = json.loads(json.dumps(feature))["geometry"]["coordinates"]
+    np.testing.assert_allclose(points, np.array([(0.5, 0), (1, 0), (1, 1), (0.5, 1)]) / 1000)
+
+
+def test_a_router_closes_a_way(roads):
+    network = roads(CROSS, ARMS)
+    router = lp.Router(network.graph)
+    router.close(network.edges(3))
+    assert network.route(at(0.5, 1), at(1.1, 2), method=router).ways == [1, 2, 5]
+
+
+@pytest.mark.parametrize(
+    ("name", "pack"), [("a.osm.gz", gzip.compress), ("a.osm.bz2", bz2.compress)]
+)
+def test_compressed_xml(write, name, pack):
+    path = write(name, pack(document(LINE, [([1, 2, 3],)]).encode()))
+    assert lp.read_roads(path).route(at(0, 0), at(2, 0)).ways == [1]
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("cut.osm", document(LINE, [([1, 2, 3],)])[:-30]),
+        ("empty.osm", document(LINE, [])),
+        ("entity.osm", '<?xml version="1.0"?><!DOCTYPE osm [<!ENTITY a "b">]><osm version="0.6"/>'),
+        ("junk.osm.pbf", "junk"),
+    ],
+)
+def test_a_bad_extract_is_refused_by_name(write, name, content):
+    with pytest.raises(lp.InputError, match=name):
+        lp.read_roads(write(name, content))

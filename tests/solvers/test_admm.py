@@ -1,0 +1,119 @@
+import numpy as np
+import pytest
+from hypothesis import assume, given
+
+import lassopath as lp
+from lassopath.solvers import search
+from tests.support import (
+    ITERATIVE,
+    graphs,
+    negative_graphs,
+    random_graph,
+    real_graph,
+    rescaled,
+    scipy_distances,
+)
+
+DIAGONAL = lp.InAdmm(preconditioner="diagonal")
+
+
+@pytest.mark.parametrize("method", [*ITERATIVE, DIAGONAL, lp.Admm(parts=2)], ids=str)
+@given(graphs() | negative_graphs())
+def test_the_bound_and_the_length_enclose_the_distance(method, graph):
+    distance = scipy_distances(graph, 0)[1]
+    assume(distance < np.inf)
+    route = lp.shortest_path(graph, 0, 1, method=method)
+    slack = 1e-12 * abs(distance)
+    assert route.lower_bound - slack <= distance <= route.length + slack
+    assert lp.verify(graph, route) <= 1e-3
+
+
+@pytest.mark.parametrize("method", ["admm", "inadmm", DIAGONAL], ids=str)
+@pytest.mark.parametrize("factor", [4, 1.3, 0.7, 0.01])
+@pytest.mark.parametrize("directed", [False, True])
+def test_beta_equals_the_exact_one_on_both_sides_of_the_join(method, factor, directed):
+    graph = random_graph(3, directed=directed)
+    path = lp.lasso_path(graph, 0, 20)
+    lam = factor * path.breakpoints[-1]
+    solution = lp.lasso(graph, 0, 20, lam, method=method)
+    assert solution.status == "converged"
+    np.testing.assert_allclose(solution.beta, path.beta(lam), atol=1e-3)
+    np.testing.assert_allclose(solution.potential, path.potential(lam), atol=0.02)
+    assert solution.history.l1_norm[-1] == pytest.approx(np.abs(solution.beta).sum())
+    assert solution.history.cg_steps.any() == ("inadmm" in str(method).lower())
+
+
+def test_basis_pursuit_is_the_lasso_at_zero():
+    graph = random_graph(3)
+    solution = lp.lasso(graph, 0, 20, 0, method="basis-pursuit")
+    np.testing.assert_allclose(solution.beta, lp.lasso_path(graph, 0, 20).beta(0), atol=1e-3)
+
+
+@pytest.mark.parametrize("factor", [3, 0.3])
+def test_beta_on_a_road_graph(factor):
+    graph = real_graph("paper/athens-1009.csv")
+    path = lp.lasso_path(graph, 764, 953)
+    lam = factor * path.breakpoints[-1]
+    beta = lp.lasso(graph, 764, 953, lam, method="admm").beta
+    assert np.abs(beta - path.beta(lam)).max() < 1e-3 * np.abs(beta).max()
+
+
+@pytest.mark.parametrize("method", ITERATIVE)
+@pytest.mark.parametrize("factor", [1e-6, 1e6])
+def test_the_unit_of_the_weights_does_not_matter(method, factor):
+    graph = random_graph(1, n=400, extra=200)
+    for target in range(50, 400, 70):
+        plain = lp.shortest_path(graph, 0, target, method=method)
+        scaled = lp.shortest_path(rescaled(graph, factor), 0, target, method=method)
+        assert (scaled.edges, scaled.iterations) == (plain.edges, plain.iterations)
+
+
+@pytest.mark.parametrize("method", [*ITERATIVE, "linprog"])
+def test_no_search_over_the_weights_takes_part(method, monkeypatch):
+    for name in ("meet", "grow"):
+        monkeypatch.delattr(search, name)
+    graph = random_graph(2)
+    assert lp.verify(graph, lp.shortest_path(graph, 0, 20, method=method)) <= 1e-3
+
+
+def test_the_limit_raises_with_the_best_route_so_far():
+    graph = random_graph(1, n=400, extra=200)
+    with pytest.raises(lp.ConvergenceError, match="2 iterations") as caught:
+        lp.shortest_path(graph, 0, 200, method=lp.Admm(max_iter=2))
+    assert lp.verify(graph, caught.value.route) == pytest.approx(caught.value.route.gap)
+    assert caught.value.route.gap > 1e-3
+
+
+def test_the_lasso_says_when_it_stops_short():
+    solution = lp.lasso(random_graph(1), 0, 20, 1e-3, method=lp.Admm(max_iter=3))
+    assert (solution.status, solution.iterations) == ("max_iter", 3)
+
+
+@pytest.mark.parametrize("method", ITERATIVE)
+def test_an_earlier_state_is_a_head_start(method):
+    graph = random_graph(1, n=400, extra=200)
+    cold = lp.shortest_path(graph, 0, 200, method=method)
+    assert lp.shortest_path(graph, 0, 200, method=method, start=cold).iterations < cold.iterations
+
+
+@pytest.mark.parametrize("start", [[], [0, 1, 2, 3], [7, 30, 7], range(21)])
+def test_any_list_of_nodes_is_a_start(start):
+    graph = random_graph(4)
+    route = lp.shortest_path(graph, 0, 20, method="admm", start=start)
+    assert route.length == pytest.approx(scipy_distances(graph, 0)[20], 1e-3)
+
+
+def test_one_factorization_serves_later_queries(factorizations):
+    graph = random_graph(5)
+    for target in range(1, 9):
+        lp.shortest_path(graph, 0, target, method="admm")
+    lp.shortest_path(graph, 0, 9, method="inadmm")
+    assert len(factorizations) == 1
+
+
+@pytest.mark.parametrize("parts", [2, 4, 16])
+def test_the_partitioned_solve_reaches_its_gap(parts):
+    graph = real_graph("paper/amsterdam-9379.csv")
+    route = lp.shortest_path(graph, 8359, 6685, method=lp.Admm(parts=parts))
+    assert lp.verify(graph, route) <= 1e-3
+    assert route.lower_bound <= 32118.353 <= route.length + 0.002

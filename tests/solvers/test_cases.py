@@ -1,0 +1,91 @@
+"""Inputs that other tools got wrong, and real graphs with known answers, for every method."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+import lassopath as lp
+from tests.support import METHODS, data, real_graph
+
+each_method = pytest.mark.parametrize("method", [*METHODS, "index"])
+
+
+def solve(graph, source, target, method):
+    if method == "index":
+        route = lp.Router(graph).route(source, target)
+    else:
+        route = lp.shortest_path(graph, source, target, method=method)
+    assert lp.verify(graph, route) <= 1e-3
+    return route
+
+
+@each_method
+@pytest.mark.parametrize(
+    ("edges", "directed", "nodes", "ids", "length"),
+    [
+        ([(0, 1, 0), (1, 2, 100)], False, [0, 1, 2], [0, 1], 100),
+        ([("a", "b", 100), ("a", "b", 10)], True, ["a", "b"], [1], 10),
+        ([(0, 1, "2"), (1, 2, "3.0"), (0, 2, "10")], False, [0, 1, 2], [0, 1], 5),
+        ([(0, 1, 2), (0, 2, 3), (2, 1, -2), (1, 3, 1)], True, [0, 2, 1, 3], [1, 2, 3], 2),
+        ([(0, 1, 1)], False, [0], [], 0),
+        ([(0, 0, 0), (0, 1, 0), (1, 1, 4), (5, 6, 1)], False, [0, 1], [1], 0),
+    ],
+)
+def test_small_graphs(method, edges, directed, nodes, ids, length):
+    route = solve(lp.Graph.from_edges(edges, directed=directed), nodes[0], nodes[-1], method)
+    assert (route.nodes, route.edges, route.length) == (nodes, ids, length)
+
+
+@each_method
+def test_a_stored_zero_is_an_edge(method):
+    matrix = sparse.csr_array(([0.0, 1.0], ([0, 1], [1, 2])), (3, 3))
+    assert solve(lp.Graph.from_scipy(matrix), 0, 2, method).length == 1
+
+
+@each_method
+def test_a_tie_within_rounding(method):
+    graph = lp.Graph.from_edges([(0, 1, 0.1), (1, 2, 0.2), (0, 2, 0.3)])
+    assert solve(graph, 0, 2, method).length == pytest.approx(0.3)
+
+
+@each_method
+@pytest.mark.parametrize(
+    ("edges", "directed"), [([(0, 1, 1), (1, 2, np.inf)], False), ([(0, 1, 1), (2, 1, 1)], True)]
+)
+def test_no_route(method, edges, directed):
+    with pytest.raises(lp.NoPathError, match="from 0 to 2"):
+        solve(lp.Graph.from_edges(edges, directed=directed), 0, 2, method)
+
+
+@each_method
+@pytest.mark.parametrize(
+    ("name", "directed", "source", "target", "distance"),
+    [
+        ("dimacs/rome99.gr", None, 1, 3353, 30305),
+        ("dimacs/rome99.gr", None, 3353, 1, 31145),
+        ("negative/input_random_30_256.txt", True, 4, 252, -961),
+        ("paper/athens-1009.csv", None, 764, 953, 36223.317),
+        ("paper/amsterdam-1031.csv", None, 1000, 913, 30923.096),
+        ("paper/amsterdam-4699.csv", None, 4363, 3682, 31707.160),
+    ],
+)
+def test_real_graphs(method, name, directed, source, target, distance):
+    route = solve(real_graph(name, directed=directed), source, target, method)
+    assert route.lower_bound - 1e-6 <= distance <= route.length + 1e-6
+
+
+@pytest.mark.parametrize("method", [*(m for m in METHODS if m != "linprog"), "index"])
+def test_vermont_with_its_zero_weights(method):
+    route = solve(real_graph("dimacs/VT.gr.gz"), 1, 97975, method)
+    assert route.lower_bound <= 129866 <= route.length
+
+
+@each_method
+def test_a_negative_cycle_is_shown(method):
+    graph = lp.read(data("negative/input_random_17_32.txt"), directed=True)
+    with pytest.raises(lp.NegativeCycleError) as caught:
+        solve(graph, 1, 2, method)
+    stops = [graph.nodes.index(node) for node in caught.value.cycle]
+    steps = [(graph.tail == u) & (graph.head == v) for u, v in zip(stops, stops[1:], strict=False)]
+    assert stops[0] == stops[-1]
+    assert sum(graph.weight[step].min() for step in steps) < 0

@@ -1,0 +1,116 @@
+import os
+import re
+import subprocess
+import sys
+from fractions import Fraction
+
+import networkx as nx
+import pytest
+
+pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions to backend graphs")
+
+PAIR = [
+    "bidirectional_dijkstra",
+    "dijkstra_path",
+    "dijkstra_path_length",
+    "shortest_path",
+    "shortest_path_length",
+]
+SINGLE = [
+    "single_source_dijkstra_path",
+    "single_source_dijkstra_path_length",
+    "shortest_path",
+    "shortest_path_length",
+]
+
+
+def weighted(kind):
+    """Distinct powers of two, so that no routes tie."""
+    graph = kind(nx.gnm_random_graph(15, 40, seed=1, directed=kind().is_directed()))
+    if graph.is_multigraph():
+        graph.add_edges_from(list(graph.edges())[:5])
+    for power, (_, _, attributes) in enumerate(reversed(list(graph.edges(data=True)))):
+        attributes.update({"cost": 2**power} if power else {})
+    graph.add_node("lone")
+    return graph
+
+
+def outcome(function, *args, **kwargs):
+    try:
+        return function(*args, **kwargs)
+    except nx.NetworkXException as error:
+        return type(error)
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
+@pytest.mark.parametrize("name", PAIR)
+def test_pairs_give_networkxs_results_and_errors(kind, name):
+    graph, function = weighted(kind), getattr(nx, name)
+    for pair in [*((0, target) for target in graph), (0, "absent"), ("absent", 0)]:
+        ours = outcome(function, graph, *pair, weight="cost", backend="lassopath")
+        assert repr(ours) == repr(outcome(function, graph, *pair, weight="cost"))
+
+
+@pytest.mark.parametrize("name", SINGLE)
+def test_single_sources_give_networkxs_results(name):
+    graph, function = weighted(nx.DiGraph), getattr(nx, name)
+    more = [{"source": 3, "cutoff": 2**30}] if "single" in name else [{"target": 3}]
+    for arguments in [{"source": 3}, *more]:
+        ours = function(graph, weight="cost", backend="lassopath", **arguments)
+        assert ours == function(graph, weight="cost", **arguments)
+
+
+@pytest.mark.parametrize("cutoff", [None, 0, 1, 1.5])
+def test_hops(cutoff):
+    graph = weighted(nx.Graph)
+    ours = nx.single_source_shortest_path_length(graph, 0, cutoff, backend="lassopath")
+    assert ours == nx.single_source_shortest_path_length(graph, 0, cutoff)
+
+
+def test_a_changed_graph_is_converted_again():
+    graph = nx.path_graph(3)
+    assert nx.dijkstra_path_length(graph, 0, 2, backend="lassopath") == 2
+    graph.add_edge(0, 2, weight=0.5)
+    assert nx.dijkstra_path_length(graph, 0, 2, backend="lassopath") == 0.5
+
+
+@pytest.mark.parametrize(
+    ("value", "weight"),
+    [(1, lambda u, v, d: 7), (Fraction(1, 3), "w"), (float("inf"), "w"), (-1, "w"), (2**70, "w")],
+)
+def test_what_is_declined_falls_to_networkx(value, weight):
+    graph = nx.DiGraph([(0, 1, {"w": value})])
+    expected = nx.dijkstra_path_length(graph, 0, 1, weight)
+    with pytest.raises(NotImplementedError):
+        nx.dijkstra_path_length(graph, 0, 1, weight, backend="lassopath")
+    with nx.config.backend_priority(algos=["lassopath"]):
+        assert nx.dijkstra_path_length(graph, 0, 1, weight) == expected
+
+
+def test_networkxs_own_tests_pass_and_reach_our_code(tmp_path):
+    (tmp_path / "counting.py").write_text(
+        "import collections\n"
+        "from lassopath.nx_backend import Backend\n"
+        "answered = collections.Counter()\n"
+        "def counted(name, function):\n"
+        "    def call(*args, **kwargs):\n"
+        "        result = function(*args, **kwargs)\n"
+        "        answered[name] += 1\n"
+        "        return result\n"
+        "    return staticmethod(call)\n"
+        f"for name in {sorted({*PAIR, *SINGLE})}:\n"
+        "    setattr(Backend, name, counted(name, getattr(Backend, name)))\n"
+        "def pytest_unconfigure():\n"
+        "    print('answered', *answered)\n"
+    )
+    settings = {"NETWORKX_TEST_BACKEND": "lassopath", "NETWORKX_FALLBACK_TO_NX": "True"}
+    command = "-m pytest -q -p counting --pyargs networkx.algorithms.shortest_paths"
+    done = subprocess.run(
+        [sys.executable, *command.split()],
+        cwd=tmp_path,
+        env={**os.environ, **settings},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout
+    assert set(re.search("answered (.*)", done.stdout)[1].split()) == {*PAIR, *SINGLE}

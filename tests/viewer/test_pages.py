@@ -1,0 +1,135 @@
+"""Both pages in a real browser."""
+
+import shutil
+
+import numpy as np
+import pytest
+from PIL import Image
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support import iou, noisy_shape
+
+pytestmark = pytest.mark.xdist_group("browser")
+
+COUNT = """([r, g, b]) => {
+  const canvas = document.getElementById("stage");
+  const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+  let count = 0;
+  for (let at = 0; at < data.length; at += 4) {
+    count += Math.abs(data[at] - r) + Math.abs(data[at + 1] - g) + Math.abs(data[at + 2] - b) < 20;
+  }
+  return count;
+}"""
+BLUE, ORANGE, GREEN, YELLOW = (23, 105, 214), (240, 124, 20), (22, 160, 107), (255, 210, 31)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if path is None:
+        pytest.skip("no Chromium was found on PATH")
+    expect.set_options(timeout=90_000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
+
+
+@pytest.fixture
+def visit(browser):
+    page, faults = browser.new_page(viewport={"width": 1080, "height": 800}), []
+    page.on("pageerror", lambda error: faults.append(error))
+
+    def go(address):
+        page.on("request", lambda asked: address in asked.url or faults.append(asked.url))
+        page.goto(address)
+        expect(page.locator("#hint")).to_contain_text("Click")
+        return page
+
+    yield go
+    page.close()
+    assert not faults
+
+
+def wait_for_colour(page, colour, present=True):
+    for _ in range(600):
+        if (page.evaluate(COUNT, colour) > 10) == present:
+            return
+        page.wait_for_timeout(50)
+    pytest.fail(f"the colour {colour} is {'not ' * present}on the canvas")
+
+
+def on_screen(x, y, width, height):
+    """Where the page puts a point of a scene of this size that it has fitted to the window."""
+    scale = 0.94 * 800 / max(width, height)
+    return 680 + scale * (x - width / 2), 400 + scale * (y - height / 2)
+
+
+def test_cutting_out_a_shape(view, visit, tmp_path):
+    image, inside, anchors = noisy_shape()
+    Image.fromarray(image).save(tmp_path / "shape.png")
+    page = visit(view(tmp_path / "shape.png"))
+    spots = [on_screen(col + 0.5, row + 0.5, 200, 160) for row, col in anchors(5)]
+    page.mouse.click(*spots[0])
+    page.mouse.move(*spots[1])
+    wait_for_colour(page, YELLOW)
+    for spot in [spots[1], (300, 150)]:
+        page.mouse.click(*spot)
+    expect(page.locator("#anchors")).to_have_text("3 anchors")
+    page.click("#undo")
+    for spot in [*spots[2:], spots[0]]:
+        page.mouse.click(*spot)
+    expect(page.locator("#anchors")).to_have_text("5 anchors, closed")
+    for action in ("mask", "cutout"):
+        with page.expect_download() as download:
+            page.click(f"#{action}")
+        assert download.value.suggested_filename == f"shape-{action}.png"
+        with Image.open(download.value.path()) as picture:
+            assert iou(np.atleast_3d(picture)[..., -1] > 0, inside) >= 0.97
+
+
+def test_routing_on_a_map(view, visit, write):
+    name = "<img src=x onerror=alert(1)>"
+    edges = write("edges.csv", f"u,v,w\n{name},a,4\na,t,6\n{name},b,7\nb,t,4\n")
+    nodes = write("nodes.csv", f"id,x,y\n{name},0,1\na,1,2\nb,1,0\nt,2,1\n")
+    page = visit(view(edges, "--nodes", nodes))
+    page.mouse.click(*on_screen(0, 1, 2, 2))
+    page.mouse.click(*on_screen(2, 1, 2, 2))
+    expect(page.locator("#summary")).to_have_text("10")
+    expect(page.locator("#proof")).to_contain_text("proven shortest")
+    expect(page.locator("#ends")).to_have_text(f"{name} → t")
+    wait_for_colour(page, BLUE)
+
+    page.select_option("#method", "admm")
+    expect(page.locator("#solver")).to_contain_text("admm")
+    page.fill("#lambda", "1000")
+    expect(page.locator("#trees")).to_contain_text("the trees meet")
+    wait_for_colour(page, ORANGE)
+    page.fill("#lambda", "0")
+    wait_for_colour(page, ORANGE, present=False)
+    page.check("#alternatives")
+    expect(page.locator("#others")).to_have_text("11, +10.0%")
+    wait_for_colour(page, GREEN)
+    page.check("#corridor")
+    expect(page.locator("#spread")).to_contain_text("within 10.0%")
+
+    page.check("#block")
+    page.mouse.click(*on_screen(0.5, 0.5, 2, 2))
+    expect(page.locator("#summary")).to_have_text("11")
+    page.mouse.click(*on_screen(1.5, 1.5, 2, 2))
+    expect(page.locator("#error")).to_contain_text("no route")
+    page.click("#reopen")
+    expect(page.locator("#summary")).to_have_text("10")
+    expect(page.locator("#error")).to_be_hidden()
+
+    page.uncheck("#corridor")
+    page.mouse.move(680, 400)
+    page.mouse.wheel(0, -3000)
+    wait_for_colour(page, BLUE, present=False)
+    page.click("#fit")
+    wait_for_colour(page, BLUE)
+    page.mouse.move(300, 790)
+    page.mouse.down()
+    page.mouse.move(300, 5, steps=4)
+    page.mouse.up()
+    wait_for_colour(page, BLUE, present=False)
