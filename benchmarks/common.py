@@ -6,8 +6,10 @@ import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from scipy.sparse import coo_array, csgraph, csr_array
 
 import lassopath as lp
 
@@ -57,8 +59,6 @@ def command_seconds(*arguments: object, repeats: int = 3, **environment: str) ->
 
 def connected_pairs(graph: lp.Graph, count: int, seed: int = 0) -> list[tuple[int, int]]:
     """Seeded pairs of distinct positions in the largest strongly connected component."""
-    from scipy.sparse import coo_array, csgraph
-
     keep = np.isfinite(graph.weight)
     entries = (np.ones(keep.sum()), (graph.tail[keep], graph.head[keep]))
     matrix = coo_array(entries, shape=(graph.n_nodes, graph.n_nodes))
@@ -83,3 +83,62 @@ def report(
     if at_most is not None:
         verdict = f"target <= {at_most:g}: {'met' if value <= at_most else 'MISSED'}"
     print(f"{name:<66} {value:>10.4g} {unit:<4} {verdict}".rstrip(), flush=True)
+
+
+def compare(jobs: dict[str, Callable[[], object]], rounds: int = 3) -> dict[str, float]:
+    """Each job's least seconds. They take turns; one that is 5 times the best runs only once."""
+    times = {name: seconds(job) for name, job in jobs.items()}
+    for _ in range(rounds - 1):
+        for name, job in jobs.items():
+            if times[name] < max(5 * min(times.values()), 2.0):
+                times[name] = min(times[name], seconds(job))
+    return times
+
+
+def simple_edges(graph: lp.Graph) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Tails, heads and weights with no loop and only the lightest of parallel edges, for peers."""
+    tail, head = graph.tail, graph.head
+    if not graph.directed:
+        tail, head = np.minimum(tail, head), np.maximum(tail, head)
+    order = np.argsort(graph.weight, kind="stable")
+    order = order[(tail != head)[order]]
+    codes = tail[order].astype(np.int64) * graph.n_nodes + head[order]
+    keep = order[np.unique(codes, return_index=True)[1]]
+    return tail[keep], head[keep], graph.weight[keep]
+
+
+def arcs(graph: lp.Graph) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """`simple_edges`, with both directions of an undirected edge."""
+    tail, head, weight = simple_edges(graph)
+    if graph.directed:
+        return tail, head, weight
+    return np.append(tail, head), np.append(head, tail), np.tile(weight, 2)
+
+
+def as_scipy(graph: lp.Graph) -> csr_array:
+    """The arcs as a sparse matrix."""
+    tail, head, weight = arcs(graph)
+    return csr_array((weight, (tail, head)), shape=(graph.n_nodes, graph.n_nodes))
+
+
+def numbered(graph: lp.Graph, weight: np.ndarray | None = None) -> lp.Graph:
+    """The graph on the nodes 0..n-1, as peers have it."""
+    weight = graph.weight if weight is None else weight
+    options = {"directed": graph.directed, "n_nodes": graph.n_nodes}
+    return lp.Graph.from_arrays(graph.tail, graph.head, weight, **options)
+
+
+def routingkit(graph: lp.Graph, xy: np.ndarray | None) -> tuple[Any, list[int]]:
+    """RoutingKit's hierarchy, and its integer weights. Its own ordering needs coordinates."""
+    import routingkit_cch as rk
+
+    tail, head, weight = arcs(graph)
+    ends = tail.tolist(), head.tolist()
+    if xy is None:
+        from lassopath.solvers import ordering
+
+        order = ordering.dissection_order(ordering.links(graph.n_nodes, tail, head), 4).tolist()
+    else:
+        order = rk.compute_order_inertial(graph.n_nodes, *ends, *xy.T[::-1].tolist())
+    scale = 1 if (weight % 1 == 0).all() else 1000
+    return rk.CCH(order, *ends, False), np.rint(weight * scale).astype(int).tolist()

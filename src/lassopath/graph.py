@@ -50,9 +50,9 @@ class Graph:
             raise InputError("build a Graph with Graph.from_edges, another from_* method or read")
         check_size(len(labels), len(tail))
         self._describe(labels, directed, coordinates, notes, annex)
-        self._tail = frozen(np.require(tail, np.int32, "CA"))
-        self._head = frozen(np.require(head, np.int32, "CA"))
-        self._weight = frozen(np.require(weight, np.float64, "CA"))
+        self._tail = frozen(np.require(tail, np.int32, ["C", "A"]))
+        self._head = frozen(np.require(head, np.int32, ["C", "A"]))
+        self._weight = frozen(np.require(weight, np.float64, ["C", "A"]))
         self._negative = self._check_weights()
         if prepare:
             self._network()

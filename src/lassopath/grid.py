@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from lassopath.arrays import Array, Floats, Ints
-from lassopath.jit import inline, kernel
+from lassopath.jit import inline, kernel, signed, unsigned
 
 GRAINED = np.dtype([("cost", "f4"), ("angle", "u2"), ("grain", "u2")], align=True)
 """`angle` is that of the grain, with π as `HALF_TURN`. A step across it costs `grain / FULL_GRAIN`
@@ -31,7 +31,7 @@ _STEPS = ((0, 1), (1, 0), (1, 1), (1, -1))
 
 
 class Grid:
-    """A `Network` over bordered cells. `first` lists the ways to a neighbour; `arcs` is the cells."""
+    """A `Network` over bordered cells. `first` lists the ways out; `arcs` is the cells."""
 
     def __init__(self, cells: Array, connectivity: int, cut_corners: bool) -> None:
         stride = cells.shape[1]
@@ -80,11 +80,11 @@ def slots(ways: Array, cells: Array, side: int, node: int) -> tuple[int, int]:
 @inline
 def plain_step(ways: Array, cells: Array, side: int, node: int, slot: int) -> tuple[Any, float]:
     """`solvers.steps.step` on plain costs."""
-    way = ways[np.uint32(slot)]
-    other = np.uint32(node + way["offset"])
+    way = ways[unsigned(slot)]
+    other = unsigned(node + way["offset"])
     weight = 0.5 * way["length"] * (cells[node] + cells[other])
     beside = way["beside"]
-    if beside and max(cells[np.uint32(node + beside)], cells[np.uint32(other - beside)]) == np.inf:
+    if beside and max(cells[unsigned(node + beside)], cells[unsigned(other - beside)]) == np.inf:
         weight = np.inf
     return other, weight
 
@@ -92,16 +92,16 @@ def plain_step(ways: Array, cells: Array, side: int, node: int, slot: int) -> tu
 @inline
 def _against_grain(cell: Any, angle: int) -> float:
     """The cell's cost for a step at `angle`."""
-    turn = abs(np.int64(np.int16(np.int64(cell["angle"]) - angle)))
-    cost: float = cell["cost"] + turn * np.int64(cell["grain"]) * (2 / HALF_TURN / FULL_GRAIN)
+    turn = abs(signed(np.int16(signed(cell["angle"]) - angle)))
+    cost: float = cell["cost"] + turn * signed(cell["grain"]) * (2 / HALF_TURN / FULL_GRAIN)
     return cost
 
 
 @inline
 def grained_step(ways: Array, cells: Array, side: int, node: int, slot: int) -> tuple[Any, float]:
     """`solvers.steps.step` on `GRAINED` cells."""
-    way = ways[np.uint32(slot)]
-    other, angle = np.uint32(node + way["offset"]), way["angle"]
+    way = ways[unsigned(slot)]
+    other, angle = unsigned(node + way["offset"]), way["angle"]
     both = _against_grain(cells[node], angle) + _against_grain(cells[other], angle)
     return other, 0.5 * way["length"] * both
 

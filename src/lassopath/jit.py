@@ -5,11 +5,16 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, event
 from numba.extending import intrinsic
 
 _F = TypeVar("_F", bound=Callable[..., Any])
+
+signed: Callable[[Any], int] = cast(Any, np.int64)
+unsigned: Callable[[Any], int] = cast(Any, np.uint32)
+"""Casts in kernels. An unsigned index spares Numba's test for a negative one."""
 
 
 def _compile(function: _F, **options: Any) -> _F:
@@ -51,7 +56,7 @@ def _prefetch(typing: Any, array: Any, index: Any) -> Any:
     return numba.void(array, index), emit
 
 
-prefetch: Callable[[Any, int], None] = intrinsic(_prefetch)
+prefetch: Callable[[Any, int], None] = cast(Any, intrinsic(_prefetch))
 """In a kernel, start loading ``array[index]`` into the cache. Any index is safe."""
 
 

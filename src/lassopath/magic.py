@@ -1,3 +1,3 @@
-"""The first bytes of a prepared file, for both the code that reads it and the code that spots it."""
+"""The first bytes of a prepared file, for the code that reads it and the code that spots it."""
 
 PREPARED_MAGIC = b"\x89LPG\r\n\x1a\n"

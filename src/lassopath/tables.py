@@ -209,7 +209,7 @@ def encode(nodes: Sequence[Any], *, parse: bool) -> tuple[Labels, list[Ints]]:
 
     With `parse`, as for files, the labels are integers if all are written as such, else strings.
     """
-    integers = []
+    integers: list[Ints] = []
     while len(integers) < len(nodes) and (
         (numbers := _integers(nodes[len(integers)], parse)) is not None
     ):

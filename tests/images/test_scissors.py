@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -14,7 +16,7 @@ def weight_of(scissors, outline):
     weights = {
         frozenset(ends): w for *ends, w in zip(graph.tail, graph.head, graph.weight, strict=True)
     }
-    return sum(weights[frozenset(step)] for step in zip(stops, stops[1:], strict=False))
+    return sum(weights[frozenset(step)] for step in pairwise(stops))
 
 
 @pytest.mark.parametrize("count", [4, 5, 6])

@@ -1,5 +1,7 @@
 """Inputs that other tools got wrong, and real graphs with known answers, for every method."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from scipy import sparse
@@ -86,6 +88,6 @@ def test_a_negative_cycle_is_shown(method):
     with pytest.raises(lp.NegativeCycleError) as caught:
         solve(graph, 1, 2, method)
     stops = [graph.nodes.index(node) for node in caught.value.cycle]
-    steps = [(graph.tail == u) & (graph.head == v) for u, v in zip(stops, stops[1:], strict=False)]
+    steps = [(graph.tail == u) & (graph.head == v) for u, v in pairwise(stops)]
     assert stops[0] == stops[-1]
     assert sum(graph.weight[step].min() for step in steps) < 0

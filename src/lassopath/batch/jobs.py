@@ -35,7 +35,7 @@ class Found(NamedTuple):
 
 @dataclass(frozen=True)
 class Pairs:
-    """Pairs sorted by source. The answer is a Found or None for each, or with `lengths` a number."""
+    """Pairs sorted by source. Each gets a Found or None, or with `lengths` a number."""
 
     sources: Ints
     targets: Ints

@@ -4,7 +4,7 @@ import numpy as np
 
 from lassopath.arrays import Array, Bools, Floats, Ints
 from lassopath.graph import Graph
-from lassopath.jit import kernel
+from lassopath.jit import kernel, signed
 from lassopath.labels import RangeLabels
 from lassopath.solvers import ordering
 from lassopath.solvers.settings import Exact, Settings
@@ -82,11 +82,11 @@ def _follow(
         for slot in range(
             first[0, start], first[0, start + 1] if stays[start] else first[0, start]
         ):
-            before, node, length = start, np.int64(arcs[slot]["head"]), arcs[slot]["weight"]
+            before, node, length = start, signed(arcs[slot]["head"]), arcs[slot]["weight"]
             while alive[node] and not stays[node] and length < np.inf:
                 following, least = node, np.inf
                 for onward in range(first[0, node], first[0, node + 1]):
-                    other = np.int64(arcs[onward]["head"])
+                    other = signed(arcs[onward]["head"])
                     if (
                         other != before
                         and other != node

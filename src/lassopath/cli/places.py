@@ -1,5 +1,6 @@
 """The lists of nodes or points that ``lassopath matrix`` is given."""
 
+import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,8 +20,11 @@ from lassopath.formats.text import read_table
 from lassopath.geo import Point
 from lassopath.tables import Table
 
-_NODE = (*columns.NODE_ID, "source", "target", "origin", "destination", "from", "to")
-_NODE += ("nodes", "sources", "targets", "origins", "destinations")
+_NODE = (
+    *columns.NODE_ID,
+    *("source", "target", "origin", "destination", "from", "to"),
+    *("nodes", "sources", "targets", "origins", "destinations"),
+)
 
 
 @dataclass
@@ -88,9 +92,9 @@ def read_places(opened: Opened, arguments: list[str]) -> Places:
             raise InputError("on roads, give --sources and --targets, or --pairs, as LAT,LON")
         return of_positions(opened, np.arange(graph.n_nodes))
     first = arguments[0]
-    if len(arguments) == 1 and (opened.site.roads or opened.label(first) not in graph.nodes):
-        if re.search(r"\.(csv|tsv|txt|parquet|gz)$", first.lower()) or _exists(first):
-            return _read_list(opened, Path(first))
+    is_node = opened.site.roads is None and opened.label(first) in graph.nodes
+    if len(arguments) == 1 and not is_node and _names_a_file(first):
+        return _read_list(opened, Path(first))
     if opened.site.roads is not None:
         points = [opened.place(text) for text in arguments]
         return _of_points(opened, np.array([(point.lon, point.lat) for point in points]))
@@ -103,8 +107,8 @@ def read_places(opened: Opened, arguments: list[str]) -> Places:
     return of_positions(opened, np.array([graph._position(opened.place(text)) for text in texts]))
 
 
-def _exists(text: str) -> bool:
-    return len(text) < 255 and files.as_path(text).exists()
+def _names_a_file(text: str) -> bool:
+    return bool(re.search(r"\.(csv|tsv|txt|parquet|gz)$", text.lower())) or os.path.exists(text)
 
 
 def _read_list(opened: Opened, path: Path) -> Places:

@@ -168,7 +168,7 @@ def _revisits(places: Ints) -> int:
 
 @kernel
 def _doubt(along: Array, from_source: Array, to_target: Array, stop: Array, doubt: Array) -> None:
-    """For each node, by how much a piece from it might be too long, as far as both trees can tell."""
+    """For each node, by how much a piece from it might be too long, judging by both trees."""
     for start in range(along.size):
         for end in range(start + 1, stop[start]):
             least = max(

@@ -28,7 +28,7 @@ _IDLE = 1e-10
 def elastic_flow(
     ellipse: Ellipse, epsilon: float, start: Floats | None = None, gap: float = 1e-10
 ) -> Floats:
-    """The flow on each of the ellipse's arcs, to a relative duality `gap`, from a unit flow `start`."""
+    """The flow on the ellipse's arcs, to a relative duality `gap`, from a unit flow `start`."""
     arcs = ellipse.arcs
     unit = ellipse.distance or 1.0
     weight = arcs.weight / unit
@@ -69,15 +69,15 @@ def _solve(ellipse: Ellipse, working: Ints, weight: Floats, epsilon: float) -> F
     chain, lasts = np.full(tail.size, firsts.size), firsts.copy()
     _number_chains(head, forks, onward, lasts, chain)
     number = np.cumsum(forks) - 1
-    length = np.bincount(chain, weight, firsts.size + 1)[:-1]
+    length: Array = np.bincount(chain, weight, firsts.size + 1)[:-1]
     source, target = number[local[-2:]]
     flow = _newton(number[tail[firsts]], number[head[lasts]], length, epsilon, source, target)
-    return np.append(np.where(flow > TRACE, flow, 0.0), 0.0)[chain]
+    return np.append(np.where(flow > TRACE, flow, 0.0), 0.0).take(chain)
 
 
 @kernel
 def _number_chains(head: Array, forks: Array, onward: Array, ends: Array, chain: Array) -> None:
-    """Follow each of the arcs `ends` to the next fork; they become the last arcs of their chains."""
+    """Follow each of the arcs `ends` to the next fork; each becomes its chain's last arc."""
     for number in range(ends.size):
         arc = ends[number]
         chain[arc] = number
@@ -92,7 +92,7 @@ def _newton(
 ) -> Floats:
     """Maximize the dual, whose gradient is y − Dx with x = max(Δφ − w, 0)/(εw)."""
     size = int(max(tail.max(), head.max())) + 1
-    conductance = (tail != head) / (epsilon * np.maximum(weight, _FLOOR))
+    conductance: Floats = (tail != head) / (epsilon * np.maximum(weight, _FLOOR))
     diagonal = np.arange(size)
     rows = np.concatenate([np.minimum(tail, head), tail, head, diagonal])
     cols = np.concatenate([np.maximum(tail, head), tail, head, diagonal])
@@ -101,11 +101,11 @@ def _newton(
     matrix = sparse.csc_matrix((np.zeros(cells.size), cells % size, first), (size, size))
     ground = np.where(diagonal == target, conductance.max(), 0.0)
     # With Δφ − w kept for each arc, not φ, no precision is lost on short arcs.
-    surplus, residual = -weight, np.zeros(size)
+    surplus = -weight
     active, solver = conductance, None
     for _ in range(_MAX_STEPS):
         flow = active * surplus if solver is None else conductance * np.maximum(surplus, 0)
-        residual = np.bincount(head, flow, size) - np.bincount(tail, flow, size)
+        residual: Array = np.bincount(head, flow, size) - np.bincount(tail, flow, size)
         residual[source] += 1
         residual[target] -= 1
         if solver is not None and np.abs(residual).max() < TRACE / 10:

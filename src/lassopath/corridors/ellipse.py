@@ -67,7 +67,7 @@ class Ellipse:
         return flow
 
     def route(self, nodes: Ints, arcs: Ints) -> Route:
-        """A walk on `arcs` as a Route of the whole graph. The shortest route's proof serves it too."""
+        """A walk on `arcs` as a Route of the whole graph, with the shortest route's proof."""
         shortest, length = self.shortest, math.fsum(self.arcs.weight[arcs])
         return Route(
             nodes=self.graph.nodes.take(self.nodes[nodes]),

@@ -64,7 +64,7 @@ class Sketch:
         sizes = np.diff(self.first)[lines] + 1
         ends = np.cumsum(sizes)
         index = np.arange(sizes.sum()) + np.repeat(self.first[lines] - (ends - sizes), sizes)
-        points = self.points.take(index, axis=0, mode="clip")
+        points: Floats = self.points.take(index, axis=0, mode="clip")
         points[ends - 1] = np.nan
         return points
 

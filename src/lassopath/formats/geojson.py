@@ -55,7 +55,7 @@ def _lines(geometry: Any) -> Iterator[Any]:
 
 
 def read_geojson(content: Content, weight: str | None) -> Parsed:
-    """Read the lines; they join where they share a vertex. A `weight` property is spread by length."""
+    """Read the lines, which join at shared vertices. A `weight` property is spread by length."""
     features = _features(content)
     lines, owners = [], []
     for number, feature in enumerate(features):

@@ -194,7 +194,7 @@ def _split_head(
 
 
 def _is_preamble(row: Row, below: list[Row], width: int) -> bool:
-    """Whether a row above headless data is a title or a count, and not an edge that lacks a cell."""
+    """Whether a row above headless data is a title or a count, not an edge that lacks a cell."""
     filled = [cell for cell in row.cells if cell]
     if len(filled) == 1 < width:
         return not any(filled[0] in other.cells for other in below) or filled[0].isdecimal()

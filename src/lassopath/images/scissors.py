@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import ndimage
 
-from lassopath.arrays import Bools, Ints
+from lassopath.arrays import Array, Bools, Ints
 from lassopath.errors import InputError
 from lassopath.graph import Graph
 from lassopath.images import pixels
@@ -118,8 +118,8 @@ class Scissors:
                     self._tree = Tree(self.graph, start, self._scratch)
                 self._wires[key] = self._tree.path(end)[0]
             else:
-                cells = np.array(solve(self.graph, start, end, settings).nodes)
-                self._wires[key], self._anchor = cells @ (self.shape[1], 1), start
+                cells: Array = np.array(solve(self.graph, start, end, settings).nodes)
+                self._wires[key], self._anchor = cells.dot((self.shape[1], 1)), start
             if len(self._wires) > _KEPT_WIRES:
                 self._wires.popitem(last=False)
         self._wires.move_to_end(key)
@@ -137,7 +137,7 @@ class Scissors:
 
     def _pixel(self, point: Any) -> tuple[int, int]:
         pair = list(point) if isinstance(point, Iterable) else []
-        if len(pair) != 2 or not all(isinstance(x, Real) and abs(x) < math.inf for x in pair):
+        if len(pair) != 2 or not all(isinstance(x, Real) and math.isfinite(x) for x in pair):
             raise InputError(f"a point must be two numbers, (row, col), got {point!r}")
         (row, col), (rows, cols) = (math.floor(x + 0.5) for x in pair), self.shape
         if not (0 <= row < rows and 0 <= col < cols):

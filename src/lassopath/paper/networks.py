@@ -22,7 +22,7 @@ _COLOURS = {"Dijkstra": "#e0a800", "ADMM": RED, "InADMM": GREEN}
 
 
 def routes(report: Report, name: str, graph: lp.Graph, size: str, share: float) -> Problem:
-    """Dijkstra, ADMM and InADMM on the far pair; `size` is the paper's, and λ is ``share·λ_max``."""
+    """Dijkstra, ADMM and InADMM on the far pair, at ``share·λ_max``; `size` is the paper's."""
     problem = Problem(graph, *far_pair(graph))
     own_size = f"{graph.n_nodes}, {graph.n_edges}"
     report.add(name, "nodes, edges", size, own_size, own_size)

@@ -10,7 +10,7 @@ _HEADER = ("experiment", "quantity", "in the paper", "here, its settings", "here
 
 @dataclass
 class Report:
-    """Where the figures go, and what has been found. Runs with the paper's settings stop at `limit`."""
+    """Where figures go, and the findings. `limit` caps runs with the paper's settings."""
 
     folder: Path
     limit: int

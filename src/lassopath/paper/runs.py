@@ -80,7 +80,7 @@ class Problem:
 
 
 def printed(limit: int) -> dict[str, Iterative]:
-    """The settings of the paper's examples 2 and 3. ADMM's cheaper iterations get a higher limit."""
+    """The settings of the paper's examples 2 and 3. ADMM, being cheaper, may run longer."""
     return {
         "ADMM": lp.Admm(rho=1.0, max_iter=30 * limit),
         "InADMM": lp.InAdmm(rho=1.0, max_iter=limit, preconditioner="diagonal"),

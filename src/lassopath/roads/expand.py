@@ -107,7 +107,7 @@ def road_graph(extract: Extract, name: str, profile_name: str, weight: str) -> G
 
 
 def _rules(extract: Extract, profile: Profile) -> tuple[list[_Rule], int]:
-    """The restrictions through a node that bind the profile, and the count of those through a way."""
+    """The restrictions through a node that bind the profile, and how many go through a way."""
     rules, through_ways = [], 0
     for own, members in extract.restrictions:
         value = tags.restriction(own, profile)

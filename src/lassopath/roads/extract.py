@@ -170,7 +170,7 @@ def _parse(lines: Any) -> Extract:
 
 
 def _tag_sets(tags: Any) -> Any:
-    """Each way's tags without those that no rule reads, coded so that equal sets are judged once."""
+    """Each way's tags without those that no rule reads, coded so that a set is judged once."""
     lists = pc.split_pattern(tags, ",")
     pairs = lists.flatten()
     wanted = pc.match_substring_regex(pairs, f"^({WAY_KEYS})=")
@@ -181,7 +181,7 @@ def _tag_sets(tags: Any) -> Any:
 
 
 def _locate_stragglers(osmium: Any, file: Any, extract: Extract) -> None:
-    """Look again for nodes that come after their ways or have negative ids, as editors write them."""
+    """Look again for nodes that come after their ways or have negative ids, as in editors."""
     missing = np.flatnonzero(np.isnan(extract.xy[:, 0]))
     if not missing.size:
         return

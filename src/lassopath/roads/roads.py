@@ -110,7 +110,8 @@ class Roads:
         for option, value in (("profile", profile), ("weight", weight)):
             if value not in (None, stored := self.graph._notes[option]):
                 raise InputError(
-                    f"{name} was prepared with the {option} {stored!r}, not {value!r}; prepare it again"
+                    f"{name} was prepared with the {option} {stored!r}, not {value!r}; "
+                    "prepare it again"
                 )
 
     def route(self, source: Point, target: Point, *, method: Method | Router = "lars") -> Trip:
@@ -136,7 +137,7 @@ class Roads:
     def alternatives(
         self, source: Point, target: Point, k: int = 3, stretch: float = 0.25, overlap: float = 0.8
     ) -> list[Trip]:
-        """`lassopath.alternatives` between two points. All trips set out and arrive as the best does."""
+        """`lassopath.alternatives` between points. All set out and arrive as the best does."""
         from lassopath.corridors import alternatives
 
         check_range("overlap", overlap, 1, 0.8)
@@ -155,7 +156,7 @@ class Roads:
         return corridor(self.graph, nodes[0], nodes[-1], stretch)
 
     def edges(self, place: int | Point) -> list[int]:
-        """The edges of an OpenStreetMap way, by its id, or of the stretch of road nearest to a Point.
+        """The edges of an OpenStreetMap way, by id, or of the stretch nearest to a Point.
 
         These are the ids to give to `Router.close` and `Router.set_weights`.
         """

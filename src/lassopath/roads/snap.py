@@ -81,7 +81,9 @@ class Snapper:
             if total - before < _AT_JUNCTION_M
             else before / total
         )
-        return Spot(segment, step, float(fraction), xy, float(great_circle_m(*xy, lon, lat)))
+        return Spot(
+            segment, step, float(fraction), xy, float(great_circle_m(xy[0], xy[1], lon, lat))
+        )
 
     def junction(self, spot: Spot) -> int:
         """The junction on which `spot` lies, or -1."""

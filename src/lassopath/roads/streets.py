@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
@@ -93,7 +94,7 @@ def cut(extract: Extract, profile: Profile, stops: Ints) -> Segments | None:
     keep = usable[way]
     keep[1:] &= (way[1:] != way[:-1]) | (node[1:] != node[:-1])
     way, node, xy = way[keep], node[keep], xy[keep]
-    located = (np.abs(xy) <= (180, 90)).all(axis=1)
+    located: Any = (np.abs(xy) <= (180, 90)).all(axis=1)
     # Step i leads from entry i to entry i + 1.
     steps = np.flatnonzero((way[1:] == way[:-1]) & located[1:] & located[:-1])
     if not steps.size:
@@ -103,7 +104,7 @@ def cut(extract: Extract, profile: Profile, stops: Ints) -> Segments | None:
     opens = is_junction[steps] | (np.diff(steps, prepend=-2) > 1)
     segment = np.cumsum(opens) - 1
     start, end = steps[opens], steps[np.append(opens[1:], True)] + 1
-    metres = np.bincount(segment, great_circle_m(*xy[steps].T, *xy[steps + 1].T))
+    metres: Array = np.bincount(segment, great_circle_m(*xy[steps].T, *xy[steps + 1].T))
     first = np.append(0, np.cumsum(end - start + 1))
     points = np.arange(first[-1]) + np.repeat(start - first[:-1], np.diff(first))
     owner = way[start]

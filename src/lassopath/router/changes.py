@@ -1,6 +1,6 @@
 """Checking what a caller wants to change, before anything is changed."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -29,7 +29,7 @@ def edge_ids(graph: Graph, edges: Iterable[int]) -> Ints:
     return np.array(ids, np.int64)
 
 
-def new_weights(graph: Graph, weights: Mapping[int, float] | Any) -> tuple[Ints, Floats]:
+def new_weights(graph: Graph, weights: Any) -> tuple[Ints, Floats]:
     """The edges and the values in a mapping, or in one weight for every edge."""
     if hasattr(weights, "items"):
         mapping = dict(weights.items())

@@ -64,7 +64,8 @@ def write(path: str | os.PathLike[str], saved: Saved) -> None:
     arrays = {k: np.ascontiguousarray(v, v.dtype.newbyteorder("<")) for k, v in arrays.items()}
     header["arrays"] = [[name, array.dtype.str, array.shape] for name, array in arrays.items()]
     text = json.dumps(header, default=lambda number: number.item()).encode()
-    pieces = []
+    pieces: list[bytes | memoryview] = []
+    piece: Any
     for piece in (text, *(array.reshape(-1).view(np.uint8).data for array in arrays.values())):
         pieces += [piece, bytes(-len(piece) % 8)]
     size = _PREFIX.size + sum(map(len, pieces)) + _DIGEST

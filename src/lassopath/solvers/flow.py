@@ -4,7 +4,7 @@ import numpy as np
 
 from lassopath.adjacency import Adjacency
 from lassopath.arrays import Array, Floats, Ints
-from lassopath.jit import kernel
+from lassopath.jit import kernel, signed
 from lassopath.solvers import heap
 from lassopath.solvers.heap import ROOT
 from lassopath.solvers.search import lightest
@@ -78,7 +78,7 @@ def _walk(
             arc = arcs[slot]
             outflow = flow[arc["edge"]] if tail[arc["edge"]] == node else -flow[arc["edge"]]
             if outflow > most and seen[arc["head"]] != stamp and arc["weight"] < np.inf:
-                best, most = np.int64(slot), outflow * _TIE
+                best, most = signed(slot), outflow * _TIE
         if best < 0:
             count -= 1
         else:

@@ -9,7 +9,7 @@ last entry hold ``inf``, so that choosing among siblings needs neither a bound c
 import numpy as np
 
 from lassopath.arrays import Array
-from lassopath.jit import inline
+from lassopath.jit import inline, signed, unsigned
 
 ROOT = 3
 PADDING = 12
@@ -27,10 +27,10 @@ def clear(keys: Array) -> int:
 @inline
 def push(keys: Array, items: Array, end: int, key: float, item: int) -> int:
     """Add an entry, and return the new end."""
-    hole = np.uint32(end)
-    keys[np.uint32(end + 4)] = np.inf
+    hole = unsigned(end)
+    keys[unsigned(end + 4)] = np.inf
     while hole > ROOT:
-        parent = np.uint32((hole >> 2) + 2)
+        parent = unsigned((hole >> 2) + 2)
         if keys[parent] <= key:
             break
         keys[hole], items[hole] = keys[parent], items[parent]
@@ -43,21 +43,21 @@ def push(keys: Array, items: Array, end: int, key: float, item: int) -> int:
 def pop(keys: Array, items: Array, end: int) -> int:
     """Remove the entry at `ROOT`, and return the new end."""
     end -= 1
-    last = np.uint32(end)
+    last = unsigned(end)
     key, item = keys[last], items[last]
     keys[last] = np.inf
     if end == ROOT:
         return end
-    hole, child = np.uint32(ROOT), np.uint32(ROOT + 1)
+    hole, child = unsigned(ROOT), unsigned(ROOT + 1)
     while child < end:
         a, b, c, d = keys[child], keys[child + 1], keys[child + 2], keys[child + 3]
         left, right = (b if b < a else a), (d if d < c else c)
         least = right if right < left else left
         if key <= least:
             break
-        in_left, in_right = np.int64(b < a), 2 + np.int64(d < c)
-        best = np.uint32(child + (in_left ^ ((in_left ^ in_right) & -np.int64(right < left))))
+        in_left, in_right = signed(b < a), 2 + signed(d < c)
+        best = unsigned(child + (in_left ^ ((in_left ^ in_right) & -signed(right < left))))
         keys[hole], items[hole] = least, items[best]
-        hole, child = best, np.uint32(4 * best - 8)
+        hole, child = best, unsigned(4 * best - 8)
     keys[hole], items[hole] = key, item
     return end

@@ -8,7 +8,7 @@ from lassopath.adjacency import Adjacency, Network
 from lassopath.arrays import Array, Floats
 from lassopath.errors import NegativeCycleError
 from lassopath.graph import Graph
-from lassopath.jit import allocating
+from lassopath.jit import allocating, signed
 
 _ROUNDING = 1e-13
 """A smaller relative gain is no gain, so that a cycle such as 0.3 - 0.1 - 0.2 is not negative."""
@@ -78,13 +78,13 @@ def _bellman_ford(first: Array, arcs: Array) -> tuple[Array, Array]:
         if depth[head] < 0:
             continue
         for slot in range(first[1, head], first[1, head + 1]):
-            tail, weight = np.int64(arcs[slot]["head"]), arcs[slot]["weight"]
+            tail, weight = signed(arcs[slot]["head"]), arcs[slot]["weight"]
             lowered = potential[head] + weight
             if depth[tail] < 0:
                 if lowered > potential[tail]:
                     continue
             elif tail == head and weight < 0:
-                return potential, np.full(1, np.int64(slot))
+                return potential, np.full(1, signed(slot))
             elif lowered >= potential[tail] + _ROUNDING * potential[head]:
                 continue
             else:

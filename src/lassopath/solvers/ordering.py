@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lassopath.arrays import Array, Ints
-from lassopath.jit import kernel
+from lassopath.jit import kernel, signed
 from lassopath.threads import interruptible
 
 
@@ -70,7 +70,8 @@ def _peel(graph: Links) -> tuple[list[Ints], Ints, Links]:
     Each round takes nodes that are not neighbours, so a chain of k nodes gets depth O(log k).
     Returns the rounds, the remaining nodes, and the links between those.
     """
-    rng, rounds, names = np.random.default_rng(0), [], np.arange(graph.size)
+    rng, names = np.random.default_rng(0), np.arange(graph.size)
+    rounds: list[Ints] = []
     while True:
         size, low, high = graph
         degree = np.bincount(low, minlength=size) + np.bincount(high, minlength=size)
@@ -111,7 +112,7 @@ def walk_rows(
     Fills in `parent`. Unless `heads` is empty, the upper end is written there at the cursor.
     """
     for link in range(low.size):
-        node, row = np.int64(low[link]), high[link]
+        node, row = signed(low[link]), high[link]
         while node != row and mark[node] != row:
             mark[node] = row
             if heads.size:
@@ -120,7 +121,7 @@ def walk_rows(
             limit -= 1
             if parent[node] < 0:
                 parent[node] = row
-            node = np.int64(parent[node])
+            node = signed(parent[node])
         if limit < 0:
             return False
     return True

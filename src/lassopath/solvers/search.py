@@ -9,7 +9,7 @@ import numpy as np
 
 from lassopath.adjacency import Network
 from lassopath.arrays import Array
-from lassopath.jit import inline, kernel, prefetch
+from lassopath.jit import inline, kernel, prefetch, signed
 from lassopath.solvers import heap
 from lassopath.solvers.heap import ROOT
 from lassopath.solvers.steps import edge_id, slots, step
@@ -103,14 +103,14 @@ def meet(
     target: int,
     lars: bool,
 ) -> tuple[float, int, int, int, int, float]:
-    """Grow a tree from `source` and one into `target`, two distinct nodes, until an edge joins them.
+    """Grow a tree from `source` and one into `target`, two distinct nodes, until they join.
 
     With `lars` the next node is the one with the next breakpoint of the lasso; otherwise it is the
     one nearest its root. A tree of N nodes whose distances sum to S takes a node at distance l at
     the time 1/λ = N·l - S, which is accumulated here without the subtraction.
 
     Returns the distance (inf if there is none), the joining edge's ends in the source tree and
-    in the target tree, the sizes of both trees, and a radius of the source tree at which they touch.
+    in the target tree, both trees' sizes, and a radius of the source tree at which they touch.
     """
     end_s = _plant(labels[0], keys[0], items[0], epoch, source)
     end_t = _plant(labels[1], keys[1], items[1], epoch, target)
@@ -196,7 +196,7 @@ def lightest(first: Array, arcs: Array, side: int, node: int, other: int) -> tup
     for slot in range(start, stop):
         head, weight = step(first, arcs, side, node, slot)
         if head == other and weight < least:
-            best, least = np.int64(slot), weight
+            best, least = signed(slot), weight
     return edge_id(first, arcs, side, node, best), least
 
 
@@ -213,7 +213,7 @@ def read_route(
         while node >= 0:
             nodes[count] = node
             count += 1
-            parent = np.int64(labels[side, node]["parent"])
+            parent = signed(labels[side, node]["parent"])
             node = parent if parent != node else -1
         if side == 0:
             for at in range(count // 2):
@@ -233,7 +233,7 @@ def ancestors(labels: Array, nodes: Array, seen: Array, out: Array) -> int:
         node = nodes[at]
         while not seen[node] and labels[node]["parent"] != node:
             seen[node], out[count] = True, node
-            node, count = np.int64(labels[node]["parent"]), count + 1
+            node, count = signed(labels[node]["parent"]), count + 1
     return count
 
 

@@ -11,7 +11,7 @@ from numba.extending import overload
 from lassopath import grid
 from lassopath.arrays import Array
 
-_OPTIONS = {"_nrt": False, "forceinline": True, "error_model": "numpy"}
+_OPTIONS: Any = {"_nrt": False, "forceinline": True, "error_model": "numpy"}
 
 
 def slots(first: Array, arcs: Array, side: int, node: int) -> tuple[int, int]:

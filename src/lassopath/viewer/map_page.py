@@ -16,7 +16,7 @@ from lassopath.viewer.server import Binary
 
 
 class MapPage:
-    """Routes on one graph. Each request lists the closed lines, so tabs do not disturb each other."""
+    """Routes on one graph. Each request lists the closed lines, so tabs are independent."""
 
     def __init__(self, site: Site, prepared: lp.Router | None) -> None:
         if site.graph._coordinates is None:

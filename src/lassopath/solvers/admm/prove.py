@@ -155,7 +155,7 @@ class Proof:
 
 
 def look(evidence: Evidence, engine: Engine, gap: float) -> None:
-    """Read the route off the flow and, if that does not close the gap, the bound off the potential."""
+    """Read the route off the flow and, if the gap stays open, the bound off the potential."""
     flow, potential = engine.read()
     evidence.read_flow(flow)
     if evidence.gap > gap:

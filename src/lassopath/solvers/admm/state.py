@@ -16,7 +16,7 @@ from lassopath.solvers.component import Component
 
 @dataclass(frozen=True)
 class State:
-    """Over the graph's edges, the flow z and the force u/c in units of weight; over its nodes, φ."""
+    """Over the edges, the flow z and the force u/c in units of weight; over the nodes, φ."""
 
     tail: Ints
     head: Ints

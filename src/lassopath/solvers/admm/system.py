@@ -38,7 +38,7 @@ class Scaling:
 def scaling(
     part: Component, settings: Iterative, lam: float | None = None, typical: float | None = None
 ) -> Scaling:
-    """The scaling for `lam`, by default a λ below λ_c for every pair. `typical` is a usual weight."""
+    """The scaling for `lam`, by default below every pair's λ_c. `typical` is a usual weight."""
     typical = typical or typical_weight(part.reduced)
     if isinstance(settings, BasisPursuit):
         lam = 0.0
@@ -57,7 +57,7 @@ def scaling(
 
 @dataclass(frozen=True)
 class System:
-    """A component with its matrix D C Dᵀ + λI prepared. A `stale` one was made for other weights."""
+    """A component with its matrix D C Dᵀ + λI prepared. A `stale` one is for other weights."""
 
     part: Component
     scaling: Scaling
@@ -105,7 +105,7 @@ class Systems:
             system = _take(own, node)
             if system is None and (old := _take(inherited, node)) is not None:
                 part = old.part.reweighted(graph)
-                system = part and replace(old, part=part, stale=True)
+                system = replace(old, part=part, stale=True) if part else None
             if system is None or (fresh and system.stale):
                 part = Component(graph, node)
                 system = prepare(part, settings, scaling(part, settings))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lassopath.arrays import Array, Ints
-from lassopath.jit import inline, kernel
+from lassopath.jit import inline, kernel, signed
 from lassopath.limits import memory_bytes
 from lassopath.solvers import ordering
 
@@ -107,7 +107,7 @@ def eliminate(order: Ints, tail: Ints, head: Ints) -> Hierarchy | None:
 
 
 def group_by(keys: Ints, first: Array) -> Array:
-    """The indices of `keys`, stably sorted; key k starts at ``first[k]``. Negative keys are left out."""
+    """The indices of `keys`, stably sorted, but for negative ones; k starts at ``first[k]``."""
     grouped = np.empty(first[-1], np.uint32)
     _group(keys.astype(np.int32, copy=False), first.copy(), grouped)
     return grouped
@@ -123,7 +123,7 @@ def _group(keys: Array, cursor: Array, out: Array) -> None:
 
 @kernel
 def _postorder(parent: Array, post: Array, subtree: Array, depth: Array, free: Array) -> None:
-    """Write each node's place in a postorder, the size of its subtree (given as 1), and its depth."""
+    """Write each node's place in a postorder, its subtree's size (given as 1), and its depth."""
     for node in range(parent.size):
         if parent[node] >= 0:
             subtree[parent[node]] += subtree[node]
@@ -142,7 +142,7 @@ def _postorder(parent: Array, post: Array, subtree: Array, depth: Array, free: A
 @inline
 def find_arc(first: Array, high: Array, lower: int, upper: int) -> int:
     """The arc from `lower` to `upper`, or -1."""
-    start, stop = np.int64(first[lower]), np.int64(first[lower + 1])
+    start, stop = signed(first[lower]), signed(first[lower + 1])
     end = stop
     while start < stop:
         middle = (start + stop) >> 1

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lassopath.arrays import Array, Floats, Ints
-from lassopath.jit import inline, kernel
+from lassopath.jit import inline, kernel, signed, unsigned
 from lassopath.solvers import heap
 from lassopath.solvers.heap import ROOT
 from lassopath.solvers.index.hierarchy import Hierarchy, group_by, locate
@@ -82,7 +82,7 @@ def _seed(arc_of: Array, side_of: Array, weight: Array, cost: Array, via: Array)
             cost[side, arc] = np.inf
     for edge in range(arc_of.size):
         if arc_of[edge] >= 0:
-            _offer(cost, via, side_of[edge], np.uint32(arc_of[edge]), weight[edge], -1, edge)
+            _offer(cost, via, side_of[edge], unsigned(arc_of[edge]), weight[edge], -1, edge)
 
 
 @kernel
@@ -96,15 +96,15 @@ def _eliminate(
     cost: Array,
     via: Array,
 ) -> None:
-    """For each node in order, shorten its arcs by the triangles that have an earlier third corner."""
-    last = np.uint32(cost.shape[0] - 1)
-    for node in range(np.uint32(first.size - 1)):
+    """For each node in order, shorten its arcs by triangles with an earlier third corner."""
+    last = unsigned(cost.shape[0] - 1)
+    for node in range(unsigned(first.size - 1)):
         for arc in range(first[node], first[node + 1]):
             slot[level[arc]] = arc
         for entry in range(below_first[node], below_first[node + 1]):
             one = below[entry]
             up, down = cost[0, one], cost[last, one]
-            for two in range(np.uint32(one + 1), first[low[one] + 1]):
+            for two in range(unsigned(one + 1), first[low[one] + 1]):
                 arc = slot[level[two]]
                 _offer(cost, via, 0, arc, down + cost[0, two], one, two)
                 if last:
@@ -140,7 +140,7 @@ def _repair(
             marks[touched[at]] = _DOUBTED
             end = heap.push(keys, items, end, float(touched[at]), touched[at])
     while end > ROOT:
-        arc = np.int64(items[ROOT])
+        arc = signed(items[ROOT])
         end = heap.pop(keys, items, end)
         mark, marks[arc] = marks[arc], 0
         if mark & _DOUBTED:
@@ -149,8 +149,8 @@ def _repair(
             for entry in range(edges_first[arc], edges_first[arc + 1]):
                 edge = edges[entry]
                 _offer(cost, via, side_of[edge], arc, weight[edge], -1, edge)
-            left, left_end = np.int64(below_first[low[arc]]), below_first[low[arc] + 1]
-            right, right_end = np.int64(below_first[high[arc]]), below_first[high[arc] + 1]
+            left, left_end = signed(below_first[low[arc]]), below_first[low[arc] + 1]
+            right, right_end = signed(below_first[high[arc]]), below_first[high[arc] + 1]
             while left < left_end and right < right_end:
                 one, two = below[left], below[right]
                 if low[one] == low[two]:
@@ -162,13 +162,13 @@ def _repair(
                 right += low[two] <= low[one]
             if not mark & _CHANGED and was_up == cost[0, arc] and was_down == cost[last, arc]:
                 continue
-        for other in range(np.int64(first[low[arc]]), np.int64(first[low[arc] + 1])):
+        for other in range(signed(first[low[arc]]), signed(first[low[arc] + 1])):
             if other == arc:
                 continue
             lower, upper = min(arc, other), max(arc, other)
             # The later arcs of this node all recur at the middle corner, so search from their end.
             top, mark = (
-                np.int64(first[high[lower] + 1]) - (np.int64(first[low[arc] + 1]) - upper),
+                signed(first[high[lower] + 1]) - (signed(first[low[arc] + 1]) - upper),
                 0,
             )
             while high[top] != high[upper]:

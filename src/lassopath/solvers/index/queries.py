@@ -3,7 +3,7 @@
 import numpy as np
 
 from lassopath.arrays import Array, Floats, Ints
-from lassopath.jit import inline, kernel, prefetch
+from lassopath.jit import inline, kernel, prefetch, signed, unsigned
 from lassopath.solvers.index.hierarchy import find_arc
 from lassopath.solvers.index.metric import Metric
 from lassopath.threads import in_order
@@ -107,7 +107,7 @@ def _begin(depth: Array, labels: Array, node: int) -> None:
 def _relax(
     first: Array, level: Array, cost: Array, labels: Array, node: int, distance: float
 ) -> None:
-    for arc in range(first[np.uint32(node)], first[np.uint32(node + 1)]):
+    for arc in range(first[unsigned(node)], first[unsigned(node + 1)]):
         through, known = distance + cost[arc], labels[level[arc]]
         labels[level[arc]] = through if through < known else known
 
@@ -175,7 +175,7 @@ def _distances(
     out: Array,
 ) -> None:
     for pair in range(out.size):
-        source, target = np.int64(sources[pair]), np.int64(targets[pair])
+        source, target = signed(sources[pair]), signed(targets[pair])
         out[pair], _ = _meet(first, level, parent, depth, cost, labels, source, target, prune)
 
 
@@ -272,7 +272,7 @@ def _route(
     nodes: Array,
     edges: Array,
 ) -> tuple[int, float]:
-    """Write a route's positions and edges, and return the number of nodes (0 if none) and its length.
+    """Write a route's positions and edges, and return its node count (0 if none) and length.
 
     The stack holds arcs still to be unpacked, as 2·arc for up and 2·arc + 1 for down.
     """
@@ -288,7 +288,7 @@ def _route(
             arc = _arc_into(
                 first, high, depth, cost[side * last], labels[side], chains[side], node, end
             )
-            stack[size], node = 2 * arc + side, np.int64(low[arc])
+            stack[size], node = 2 * arc + side, signed(low[arc])
             size += 1
         if side:
             for at in range(size // 2):
@@ -304,7 +304,7 @@ def _route(
             size += 1
             prefetch(via, 2 * later)
             one, two = via[last, arc, 0], via[last, arc, 1]
-        node = np.int64(low[arc] if side else high[arc])
+        node = signed(low[arc] if side else high[arc])
         prefetch(weight, two)
         prefetch(order, node)
         if place[node] < count and nodes[place[node]] == node:

@@ -1,0 +1,116 @@
+"""The Router beside routingkit-cch, its updates, and warm ADMM."""
+
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import routingkit_cch as rk
+
+import lassopath as lp
+from benchmarks import common
+from benchmarks.common import connected_pairs, data, report, seconds
+from benchmarks.iterative import paper_graphs
+
+
+def index() -> None:
+    graph = lp.read(data("large/porto.csv.gz"), nodes=data("large/porto.nodes.csv.gz"))
+    lp.Router(lp.Graph.from_edges([(0, 1)])).route(0, 1)
+    began = time.perf_counter()
+    hierarchy, integers = common.routingkit(graph, graph._coordinates.xy)
+    metric = rk.CCHMetric(hierarchy, integers)
+    theirs, ours = time.perf_counter() - began, seconds(lambda: lp.Router(graph), 2)
+    report("porto: preparation", ours, "s")
+    report("porto: preparation / routingkit-cch", ours / theirs, "x", at_most=0.5)
+    router, query, pairs = lp.Router(graph), rk.CCHQuery(metric), connected_pairs(graph, 2000)
+    expected = [query.run(*pair).distance / 1000 for pair in pairs]
+    np.testing.assert_allclose(router.distances(pairs), expected, 1e-4)
+    contests = {
+        "a batched distance, one thread": (
+            lambda: router.distances(pairs, workers=1),
+            lambda: [query.run(s, t).distance for s, t in pairs],
+            (1e6 / len(pairs), "µs", 1.0),
+        ),
+        "a whole route": (
+            lambda: [len(router.route(s, t).nodes) for s, t in pairs],
+            lambda: [len(query.run(s, t).node_path) for s, t in pairs],
+            (1e6 / len(pairs), "µs", 1.5),
+        ),
+    }
+    for name, (mine, peer, (scale, unit, target)) in contests.items():
+        times = common.compare({"ours": mine, "theirs": peer}, 5)
+        report(f"porto: {name}", times["ours"] * scale, unit)
+        report(
+            f"porto: {name} / routingkit-cch", times["ours"] / times["theirs"], "x", at_most=target
+        )
+    metric = rk.CCHMetric(hierarchy, integers)  # One with a live query cannot be reset.
+    jobs = {
+        "ours": lambda: router.set_weights(graph.weight),
+        "theirs": lambda: metric.reset(integers),
+    }
+    times = common.compare(jobs, 7)
+    report("porto: a full reweighting", times["ours"] * 1e3, "ms")
+    report(
+        "porto: a full reweighting / routingkit-cch",
+        times["ours"] / times["theirs"],
+        "x",
+        at_most=1.5,
+    )
+    changes(graph, router, pairs[:300])
+
+
+def changes(graph: lp.Graph, router: lp.Router, pairs: list[tuple[int, int]]) -> None:
+    rng = np.random.default_rng(0)
+    lars = np.median([seconds(lambda p=pair: lp.shortest_path(graph, *p)) for pair in pairs])
+    for where in ("anywhere", "on the route"):
+        times = []
+        for pair in pairs:
+            on_route = router.route(*pair).edges
+            edge = int(rng.integers(graph.n_edges) if where == "anywhere" else rng.choice(on_route))
+            change, began = {edge: 3 * graph.weight[edge]}, time.perf_counter()
+            router.set_weights(change)
+            router.route(*pair)
+            times.append(time.perf_counter() - began)
+            router.set_weights({edge: graph.weight[edge]})
+        report(f"porto: triple an edge {where}, route again", np.median(times) * 1e6, "µs")
+        report("porto: a fresh lars query / that", lars / np.median(times), "x", at_least=30)
+
+
+def warm() -> None:
+    method, rng = lp.Admm(gap=0.01), np.random.default_rng(0)
+    for name, graph in paper_graphs().items():
+        ratios: dict[str, list[float]] = {"a route edge closed": [], "1% of edges tripled": []}
+        for pair in connected_pairs(graph, 30):
+            for change, found in ratios.items():
+                router = lp.Router(graph, method)
+                edges = router.route(*pair).edges
+                if "closed" in change:
+                    router.close([edges[rng.integers(len(edges))]])
+                else:
+                    slow = rng.choice(graph.n_edges, graph.n_edges // 100, replace=False)
+                    router.set_weights(dict(zip(slow, 3 * graph.weight[slow], strict=True)))
+                try:
+                    again = router.route(*pair)
+                except lp.NoPathError:
+                    continue
+                cold = lp.shortest_path(common.numbered(router.graph), *pair, method=method)
+                found.append(cold.iterations / again.iterations)
+        for change, found in ratios.items():
+            report(f"{name}, {change}: cold / warm iterations", np.median(found), "x", at_least=5)
+
+
+def prepared() -> None:
+    took, peak = common.in_process(f"lp.Router(lp.read({str(data('large/florida.txt.xz'))!r}))")
+    report("florida: reading and preparing, whole process", took, "s")
+    report("florida: preparing, peak", peak, "MB", at_most=2000)
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "porto.lpg")
+        common.command_seconds("prepare", data("osm/porto_portugal.osm.pbf"), "-o", file, repeats=1)
+        took = common.command_seconds("route", file, "41.15,-8.61", "41.18,-8.68", repeats=4)
+    report("route on the prepared Porto extract, whole process", took, "s", at_most=2)
+
+
+if __name__ == "__main__":
+    index()
+    warm()
+    prepared()
