@@ -11,6 +11,7 @@ import lassopath as lp
 from benchmarks import common
 from benchmarks.common import connected_pairs, data, report, seconds
 from benchmarks.iterative import paper_graphs
+from lassopath.solvers.admm.record import record
 
 
 def index() -> None:
@@ -79,7 +80,7 @@ def changes(graph: lp.Graph, router: lp.Router, pairs: list[tuple[int, int]]) ->
 def warm() -> None:
     method, rng = lp.Admm(gap=0.01), np.random.default_rng(0)
     for name, graph in paper_graphs().items():
-        ratios: dict[str, list[float]] = {"a route edge closed": [], "1% of edges tripled": []}
+        ratios: dict[str, list] = {"a route edge closed": [], "1% of edges tripled": []}
         for pair in connected_pairs(graph, 30):
             for change, found in ratios.items():
                 router = lp.Router(graph, method)
@@ -93,10 +94,15 @@ def warm() -> None:
                     again = router.route(*pair)
                 except lp.NoPathError:
                     continue
-                cold = lp.shortest_path(common.numbered(router.graph), *pair, method=method)
-                found.append(cold.iterations / again.iterations)
+                fresh = common.numbered(router.graph)
+                cold = lp.shortest_path(fresh, *pair, method=method).iterations
+                # A cold solve looks at its proof only now and then; this one looks every time.
+                earliest = len(record(fresh, *pair, method).rows)
+                found.append((cold / again.iterations, earliest / again.iterations))
         for change, found in ratios.items():
-            report(f"{name}, {change}: cold / warm iterations", np.median(found), "x", at_least=5)
+            as_run, at_earliest = np.median(found, axis=0)
+            report(f"{name}, {change}: cold / warm iterations", as_run, "x", at_least=5)
+            report("    with the cold solve stopped at its earliest proof", at_earliest, "x")
 
 
 def prepared() -> None:

@@ -14,7 +14,7 @@ from tests.support import METHODS, data, scipy_distances
 COSTS = arrays(
     np.float64,
     array_shapes(min_dims=2, max_dims=2, max_side=7),
-    elements=st.sampled_from([0, 1, 1, 2.5, 7, np.inf, np.nan, -1]),
+    elements=st.sampled_from([0, 1e-20, 1, 1, 2.5, 1e17, np.inf, np.nan, -1]),
     fill=st.nothing(),
 )
 

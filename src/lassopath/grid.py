@@ -6,6 +6,7 @@ a `GRAINED` record, which also charges a step for crossing the grain of an image
 
 import math
 import threading
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -24,10 +25,20 @@ _WAY = np.dtype(
         ("length", "f8"),
         *((name, "i8") for name in ("offset", "beside", "angle", "corner", "stride")),
         *((name, "i8") for name in ("first_edge", "edges_per_row")),
+        *((name, "u4") for name in ("across", "down")),
     ]
 )
+"""A step to a neighbour. `beside` leads to a corner that must be free, `corner` to the top left cell
+of the step's box, and `across` and `down` are the slots of the straight steps that make it up."""
 _STEPS = ((0, 1), (1, 0), (1, 1), (1, -1))
 """Edge ids run through all steps east, then south, south-east and south-west, each row by row."""
+_SHARED_CELLS = 1_100_000
+
+
+@lru_cache(maxsize=1)
+def _shared_scratch(size: int, n_edges: int) -> threading.local:
+    """One for successive rasters of a size: fresh memory would cost half as much as a search."""
+    return threading.local()
 
 
 class Grid:
@@ -37,7 +48,6 @@ class Grid:
         stride = cells.shape[1]
         self._rows, self._cols = cells.shape[0] - 2, stride - 2
         self.arcs, self.size, self.n_edges = cells.reshape(-1), cells.size, 0
-        self.scratch = threading.local()
         ways = []
         for down, right in _STEPS[: connectivity // 2]:
             per_row = self._cols - abs(right)
@@ -46,9 +56,20 @@ class Grid:
                 beside = cols if rows and not cut_corners else 0
                 corner = (min(rows, 0) - 1) * stride + min(cols, 0) - 1
                 place = (rows * stride + cols, beside, angle, corner, stride)
-                ways.append((math.hypot(rows, cols), *place, self.n_edges, per_row))
+                ways.append(
+                    (
+                        math.hypot(rows, cols),
+                        *place,
+                        self.n_edges,
+                        per_row,
+                        cols < 0,
+                        2 + (rows < 0),
+                    )
+                )
             self.n_edges += (self._rows - down) * per_row
         self.first = np.array(ways, _WAY)
+        small = self.size <= _SHARED_CELLS
+        self.scratch = _shared_scratch(self.size, self.n_edges) if small else threading.local()
 
     def inner(self, positions: Any) -> Any:
         return positions + 2 * (positions // self._cols) + self._cols + 3

@@ -64,6 +64,8 @@ def read(
 
         refuse_options(path, "an OpenStreetMap extract", **options)
         return read_roads(path, weight=weight or "time").graph
+    import pyarrow as pa
+
     document = kind in ("graphml", "geojson")
     content = files.load(path, MAX_DOCUMENT_BYTES if document else files.MAX_BYTES)
     kind = kind_of(path, content.data)
@@ -83,6 +85,7 @@ def read(
             parsed.coordinates = table.for_labels(parsed.labels)
     if nodes is not None:
         content.notes["node table"] = os.fspath(nodes)
+    pa.default_memory_pool().release_unused()
     return parsed.graph(directed, content.notes)
 
 

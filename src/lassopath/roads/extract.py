@@ -78,6 +78,8 @@ def read_extract(path: FilePath) -> Extract:
             if b"JOSM" in start[:1000] and not is_pbf:
                 lines = _without_deleted(lines, files.load(path).data)
             extract = _parse(lines)
+            del lines
+            pa.default_memory_pool().release_unused()
             _locate_stragglers(osmium, file, extract)
         except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
             raise InputError(f"{name} cannot be read as OpenStreetMap: {error}") from error

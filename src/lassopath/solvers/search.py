@@ -12,7 +12,7 @@ from lassopath.arrays import Array
 from lassopath.jit import inline, kernel, prefetch, signed
 from lassopath.solvers import heap
 from lassopath.solvers.heap import ROOT
-from lassopath.solvers.steps import edge_id, slots, step
+from lassopath.solvers.steps import edge_id, outdone, slots, step
 
 LABEL = np.dtype([("distance", "f8"), ("parent", "u4"), ("stamp", "u4")], align=True)
 
@@ -81,6 +81,8 @@ def _settle(
         if through < reach:
             label = labels[other]
             if (label["stamp"] < epoch) | (through < label["distance"]):
+                if outdone(first, arcs, labels, epoch, node, slot, through):
+                    continue
                 label["distance"], label["parent"], label["stamp"] = through, node, epoch
                 end = heap.push(keys, items, end, through, other)
                 prefetch(arcs, slots(first, arcs, side, other)[0] + 1)
@@ -131,11 +133,16 @@ def meet(
         side = 0 if size_s == 0 or (forward and size_t > 0) else 1
         node, distance = items[side, ROOT], keys[side, ROOT]
         across = labels[1 - side, node]
-        if across["stamp"] > epoch:
-            break
-        if across["stamp"] == epoch and distance + across["distance"] < best:
-            best = distance + across["distance"]
-            join_s, join_t = (node, across["parent"]) if side == 0 else (across["parent"], node)
+        if across["stamp"] >= epoch:
+            taken = across["stamp"] > epoch
+            if distance + across["distance"] < best:
+                best = distance + across["distance"]
+                own, far = (
+                    (labels[side, node]["parent"], node) if taken else (node, across["parent"])
+                )
+                join_s, join_t = (own, far) if side == 0 else (far, own)
+            if taken:
+                break
         # A label past `best` minus the other tree's radius can join no tree before they touch.
         if side == 0:
             settled[0, size_s] = node

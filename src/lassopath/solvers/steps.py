@@ -10,6 +10,7 @@ from numba.extending import overload
 
 from lassopath import grid
 from lassopath.arrays import Array
+from lassopath.jit import unsigned
 
 _OPTIONS: Any = {"_nrt": False, "forceinline": True, "error_model": "numpy"}
 
@@ -30,6 +31,27 @@ def edge_id(first: Array, arcs: Array, side: int, node: int, slot: int) -> int:
     return edge
 
 
+def outdone(
+    first: Array, arcs: Array, labels: Array, epoch: int, node: int, slot: int, through: float
+) -> bool:
+    """Whether a node already reached will offer the arc's other end less than `through`."""
+    return False
+
+
+def _outdone_on_grid(
+    first: Array, arcs: Array, labels: Array, epoch: int, node: int, slot: int, through: float
+) -> bool:
+    """Half of all diagonal labels would later lose to a straight step from a cell beside them."""
+    if slot < 4:
+        return False
+    way, beaten = first[slot], False
+    for one, two in ((way["across"], way["down"]), (way["down"], way["across"])):
+        middle = unsigned(node + first[one]["offset"])
+        offer = labels[middle]["distance"] + step(first, arcs, 0, middle, two)[1]
+        beaten |= (labels[middle]["stamp"] >= epoch) & (offer < through)
+    return beaten
+
+
 def _is_stored(arcs: Any) -> bool:
     return "head" in getattr(arcs.dtype, "fields", ())
 
@@ -45,6 +67,13 @@ def _step(first: Any, arcs: Any, side: Any, node: Any, slot: Any) -> Any:
         return step
     on_grid: Any = grid.grained_step if hasattr(arcs.dtype, "fields") else grid.plain_step
     return on_grid.py_func
+
+
+@overload(outdone, jit_options=_OPTIONS, strict=False)
+def _outdone(
+    first: Any, arcs: Any, labels: Any, epoch: Any, node: Any, slot: Any, through: Any
+) -> Any:
+    return outdone if _is_stored(arcs) else _outdone_on_grid
 
 
 @overload(edge_id, jit_options=_OPTIONS, strict=False)
