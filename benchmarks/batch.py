@@ -110,11 +110,9 @@ def streaming() -> None:
 def partitions() -> None:
     options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
     with Client(host="127.0.0.1", **options) as client:
-        for name, ends in (
-            ("paper/amsterdam-9379.csv", (8359, 6685)),
-            ("large/porto.csv.gz", (0, 336001)),
-        ):
+        for name, source in (("paper/amsterdam-9379.csv", 8359), ("large/porto.csv.gz", 0)):
             graph = lp.read(data(name))
+            ends = common.far_pair(graph, source)
             links = ordering.links(graph.n_nodes, graph.tail, graph.head)
             for parts in (1, 2, 4, 16):
                 title, method = f"{Path(name).name}, {parts} parts", lp.Admm(parts=parts, gap=0.01)

@@ -24,7 +24,6 @@ def peers(graph: lp.Graph) -> dict[str, Query]:
     kit = networkit.Graph(size, weighted=True, directed=directed)
     for edge in edges:
         kit.addEdge(*edge)
-    search = networkit.distance.BidirectionalDijkstra(kit, 0, 1, True)
     rust = rustworkx.PyDiGraph() if directed else rustworkx.PyGraph()
     rust.add_nodes_from(range(size))
     rust.add_edges_from(edges)
@@ -35,8 +34,7 @@ def peers(graph: lp.Graph) -> dict[str, Query]:
     matrix = common.as_scipy(graph)
 
     def by_networkit(s: int, t: int) -> list[int]:
-        search.setSource(s)
-        search.setTarget(t)
+        search = networkit.distance.BidirectionalDijkstra(kit, s, t, True)
         search.run()
         return [s, *search.getPath(), t]
 

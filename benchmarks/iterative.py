@@ -102,9 +102,10 @@ def lasso_solvers() -> None:
 
 def large() -> None:
     porto = lp.read(data("large/porto.csv.gz"))
-    took = seconds(lambda: lp.shortest_path(porto, 0, 336001, method=lp.Admm(gap=0.01)))
-    report("porto: admm to 1%, factorization included", took, "s", at_most=5)
-    lars = seconds(lambda: lp.shortest_path(porto, 0, 336001), 3)
+    pair = common.far_pair(porto, 0)
+    took = seconds(lambda: lp.shortest_path(porto, *pair, method=lp.Admm(gap=0.01)))
+    report("porto, a far pair: admm to 1%, factorization included", took, "s", at_most=5)
+    lars = seconds(lambda: lp.shortest_path(porto, *pair), 3)
     report("porto: that / lars", took / lars, "x")
     took, peak = common.in_process(
         f"graph = lp.read({str(data('large/florida.txt.xz'))!r})\n"

@@ -34,6 +34,7 @@ class Metric:
         self._edges = group_by(self._arc_of, self._edges_first)
         self.cost = np.empty((1 + directed, count))
         self.via = np.zeros((1 + directed, count, 2), np.int32)
+        self._corner = hierarchy.low[hierarchy.below]
         self._marks = np.zeros(count, np.uint8)
         self._keys = np.empty(count + heap.PADDING)
         self._items = np.empty(count + heap.PADDING, np.uint32)
@@ -62,7 +63,7 @@ class Metric:
             return
         tree = self.hierarchy
         _repair(
-            tree.first, tree.low, tree.high, tree.below_first, tree.below,
+            tree.first, tree.low, tree.high, tree.below_first, tree.below, self._corner,
             self._edges_first, self._edges, self._side_of, self._weight,
             self.cost, self.via, self._arc_of[edges], self._marks, self._keys, self._items,
         )  # fmt: skip
@@ -118,6 +119,7 @@ def _repair(
     high: Array,
     below_first: Array,
     below: Array,
+    corner: Array,
     edges_first: Array,
     edges: Array,
     side_of: Array,
@@ -152,14 +154,15 @@ def _repair(
             left, left_end = signed(below_first[low[arc]]), below_first[low[arc] + 1]
             right, right_end = signed(below_first[high[arc]]), below_first[high[arc] + 1]
             while left < left_end and right < right_end:
-                one, two = below[left], below[right]
-                if low[one] == low[two]:
+                mine, theirs = corner[unsigned(left)], corner[unsigned(right)]
+                if mine == theirs:
+                    one, two = below[unsigned(left)], below[unsigned(right)]
                     for side in range(last + 1):
                         _offer(
                             cost, via, side, arc, cost[last - side, one] + cost[side, two], one, two
                         )
-                left += low[one] <= low[two]
-                right += low[two] <= low[one]
+                left += mine <= theirs
+                right += theirs <= mine
             if not mark & _CHANGED and was_up == cost[0, arc] and was_down == cost[last, arc]:
                 continue
         for other in range(signed(first[low[arc]]), signed(first[low[arc] + 1])):
