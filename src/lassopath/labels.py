@@ -2,6 +2,7 @@
 
 import difflib
 import operator
+import unicodedata
 from abc import abstractmethod
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import islice
@@ -165,9 +166,14 @@ class ObjectLabels(Labels):
 
     def find(self, label: object) -> int:
         try:
-            return self._positions.get(label, -1)
+            position = self._positions.get(label, -1)
         except TypeError:
             return -1
+        if position < 0 and isinstance(label, str) and not label.isascii():
+            # An accent may be one character with its letter, or a second one.
+            spellings = (unicodedata.normalize(form, label) for form in ("NFC", "NFD"))
+            return max(self._positions.get(spelling, -1) for spelling in spellings)
+        return position
 
     def take(self, positions: Ints) -> list[Any]:
         values = self.values

@@ -1,6 +1,7 @@
 """A table of Arrow columns, and the labels, numbers and edges in it."""
 
 import re
+import unicodedata
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -224,6 +225,7 @@ def encode(nodes: Sequence[Any], *, parse: bool) -> tuple[Labels, list[Ints]]:
             labels = list(map(int, labels))
         elif parse:
             _warn_of_twins(labels)
+            labels, flat = _merge_spellings(labels, flat)
     else:
         seen: dict[Any, int] = {}
         cells = (cell for values in nodes for cell in values.to_pylist())
@@ -231,6 +233,16 @@ def encode(nodes: Sequence[Any], *, parse: bool) -> tuple[Labels, list[Ints]]:
         flat = np.array([seen.setdefault(key, len(seen)) for key in keys], np.int32)
         labels = list(seen)
     return ObjectLabels(labels), np.split(flat, np.cumsum([len(values) for values in nodes[:-1]]))
+
+
+def _merge_spellings(labels: list[str], positions: Ints) -> tuple[list[str], Ints]:
+    """Make one label, spelled as first seen, of those whose accents are only coded differently."""
+    if all(unicodedata.is_normalized("NFC", label) for label in labels):
+        return labels, positions
+    seen: dict[str, int] = {}
+    same = [seen.setdefault(unicodedata.normalize("NFC", x), at) for at, x in enumerate(labels)]
+    kept, number = np.unique(same, return_inverse=True)
+    return [labels[at] for at in kept], number[positions]
 
 
 def _warn_of_twins(labels: list[str]) -> None:

@@ -104,6 +104,8 @@ def test_matrix_market(write, banner, body, directed, edges):
         ("a.graphml", '<!DOCTYPE g [<!ENTITY e "ha">]><graphml>&e;</graphml>', "entity"),
         ("a.json", '{"type": "LineString",\n', "line 2: not valid JSON"),
         ("a.json", '{"type": "LineString", "coordinates": [[0, 0], [41, -111]]}', "swapped"),
+        ("a.json", json.dumps(LINES).replace("MultiLine", "Multi"), "feature 2.*known type"),
+        ("a.mtx", "%%MatrixMarket matrix coordinate real lower\n2 2 0\n", "expected a banner"),
         ("a.json", '{"nodes": []}', "not GeoJSON"),
     ],
     ids=lambda _: "",

@@ -56,6 +56,18 @@ def test_a_legacy_code_page_is_read_with_a_warning(write):
         assert edge_list(lp.read(write("edges.csv", CSV.encode("cp1252")))) == EDGES
 
 
+def test_a_stray_byte_does_not_spoil_the_other_labels(write):
+    with pytest.warns(UserWarning, match="line 5"):
+        graph = lp.read(write("edges.csv", CSV.encode() + b"Z\xfcrich,Bern,9\n"))
+    assert edge_list(graph) == [*EDGES, ("Zürich", "Bern", 9)]
+
+
+def test_accents_match_however_they_are_coded(write):
+    graph = lp.read(write("edges.csv", CSV.replace("ü", "u\u0308", 1)))
+    assert graph.n_nodes == 3
+    assert lp.shortest_path(graph, "Zürich", "Gene\u0300ve").edges == [2]
+
+
 def test_parquet(tmp_path):
     columns = dict(zip(["from", "to", "cost"], map(list, zip(*EDGES, strict=True)), strict=True))
     parquet.write_table(pa.table(columns), tmp_path / "edges.parquet")

@@ -199,6 +199,11 @@ def test_compressed_xml(write, name, pack):
     assert lp.read_roads(path).route(at(0, 0), at(2, 0)).ways == [1]
 
 
+def test_xml_saved_as_utf_16(write):
+    path = write("a.osm", document(LINE, [([1, 2, 3],)]).encode("utf-16"))
+    assert lp.read_roads(path).route(at(0, 0), at(2, 0)).ways == [1]
+
+
 @pytest.mark.parametrize(
     ("name", "content"),
     [

@@ -149,6 +149,7 @@ def to_utf8(content: Content) -> None:
         raise _not_text(content.name)
     if encoding is None and not data.isascii():
         encoding = _narrow_encoding(content)
+        data = content.data
     if encoding not in (None, "utf-8"):
         try:
             data = data.decode(str(encoding)).encode()
@@ -163,11 +164,23 @@ def to_utf8(content: Content) -> None:
 
 
 def _narrow_encoding(content: Content) -> str:
+    """The encoding of bytes that are not ASCII. Stray bytes in UTF-8 are mended in `content`."""
     data = content.data
     declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)", data)
     for encoding in ["utf-8", *([declared[1].decode()] if declared else [])]:
         if _decodes(data, encoding):
             return encoding
+    text = data.decode("utf-8", "surrogateescape")
+    strays = re.findall("[\udc80-\udcff]", text)
+    if len(re.findall("[\x80-\ud7ff]", text)) >= len(strays):
+        line = text.count("\n", 0, text.index(strays[0])) + 1
+        warnings.warn(
+            f"{content.name}, line {line}: a byte that is not UTF-8, as the rest is, was read as "
+            "Latin-1; check that line",
+            stacklevel=2,
+        )
+        content.data = text.translate({0xDC00 + byte: byte for byte in range(128, 256)}).encode()
+        return "utf-8"
     encoding = "cp1252" if _decodes(data, "cp1252") else "latin-1"
     example = re.findall(rb"[\w\x80-\xff]{0,20}[\x80-\xff][\w\x80-\xff]{0,20}", data[: 1 << 20])
     shown = f", which gives {example[0].decode(encoding)!r}" if example else ""

@@ -42,16 +42,18 @@ def _features(content: Content) -> list[Any]:
 
 
 def _lines(geometry: Any) -> Iterator[Any]:
-    kind = geometry and geometry["type"]
-    if kind == "Feature":
-        yield from _lines(geometry.get("geometry"))
-    elif kind == "GeometryCollection":
+    kind = "point" if geometry is None else geometry["type"].strip().lower()
+    if kind == "feature":
+        yield from _lines(geometry.get("geometry") or None)
+    elif kind == "geometrycollection":
         for part in geometry["geometries"]:
             yield from _lines(part)
-    elif kind == "LineString":
+    elif kind == "linestring":
         yield geometry["coordinates"]
-    elif kind == "MultiLineString":
+    elif kind == "multilinestring":
         yield from geometry["coordinates"]
+    elif kind.removeprefix("multi") not in ("point", "polygon"):
+        raise ValueError(kind)
 
 
 def read_geojson(content: Content, weight: str | None) -> Parsed:
@@ -63,9 +65,9 @@ def read_geojson(content: Content, weight: str | None) -> Parsed:
             for line in _lines(feature):
                 lines.append(np.array([(x, y) for x, y, *_ in line], np.float64).reshape(-1, 2))
                 owners.append(number)
-        except (KeyError, TypeError, ValueError, OverflowError, RecursionError):
+        except (KeyError, AttributeError, TypeError, ValueError, OverflowError, RecursionError):
             raise InputError(
-                f"{content.name}, feature {number + 1}: not GeoJSON with a type and [lon, lat] "
+                f"{content.name}, feature {number + 1}: not GeoJSON with a known type and [lon, lat] "
                 f"coordinates: {feature!r:.80}"
             ) from None
     sizes = [len(line) for line in lines]

@@ -21,6 +21,10 @@ from lassopath.tables import Table
 
 _DIMACS = Dialect(BLANKS, r"c|#|%")
 _MATRIX = Dialect(BLANKS, r"%")
+_BANNER = (
+    "matrix (coordinate|array) (real|double|integer|pattern) "
+    "(general|(a|un|skew-)?symmetric|hermitian)"
+)
 
 
 def _counts(content: Content, row: Row, counts: list[str], wanted: int, form: str) -> list[int]:
@@ -104,7 +108,7 @@ def read_dimacs_coordinates(content: Content) -> NodeTable:
 def read_matrix_market(content: Content, weight: str | None) -> Parsed:
     """Read a real, integer or pattern matrix; a symmetric one is undirected."""
     banner = content.data[:200].lstrip().split(b"\n")[0].decode(errors="replace").lower().split()
-    if len(banner) != 5 or banner[3] not in ("real", "double", "integer", "pattern"):
+    if not re.fullmatch(_BANNER, " ".join(banner[1:])):
         raise InputError(
             f"{content.name}, line 1: expected a banner such as '%%MatrixMarket matrix coordinate "
             f"real general', with real, integer or pattern entries; got {' '.join(banner)!r}"

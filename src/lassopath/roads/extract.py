@@ -67,7 +67,13 @@ def read_extract(path: FilePath) -> Extract:
                 "cut out the region you need, for example with 'osmium extract'"
             )
         source, form = files.as_path(path).resolve(), "pbf" if is_pbf else "osm"
-        if compression in ("gzip", "bzip2") and not is_pbf:
+        if not start and not compression:
+            raise InputError(f"{name} is empty")
+        if not is_pbf and files.wide_encoding(start):
+            content, source = files.load(path), Path(folder, "recoded")
+            files.to_utf8(content)
+            source.write_bytes(re.sub(rb"^\s*<\?xml[^>]*>", b"", content.data))
+        elif compression in ("gzip", "bzip2") and not is_pbf:
             form += ".gz" if compression == "gzip" else ".bz2"
         elif compression:
             source = Path(folder, "unpacked")
