@@ -12,6 +12,7 @@ from tests.support import (
     real_graph,
     rescaled,
     scipy_distances,
+    street_grid,
 )
 
 DIAGONAL = lp.InAdmm(preconditioner="diagonal")
@@ -41,6 +42,17 @@ def test_beta_equals_the_exact_one_on_both_sides_of_the_join(method, factor, dir
     np.testing.assert_allclose(solution.potential, path.potential(lam), atol=0.02)
     assert solution.history.l1_norm[-1] == pytest.approx(np.abs(solution.beta).sum())
     assert solution.history.cg_steps.any() == ("inadmm" in str(method).lower())
+
+
+@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize(
+    "weights", [[0, 0, 1, 2], [1e-9, 1e-9, 1], np.logspace(-12, 12, 999)], ids=len
+)
+def test_directed_grids_with_many_light_arcs_converge(weights, seed):
+    grid = street_grid(30, directed=True)
+    weight = np.random.default_rng(seed).choice(weights, grid.n_edges)
+    graph = lp.Graph.from_arrays(grid.tail, grid.head, weight, directed=True)
+    assert lp.verify(graph, lp.shortest_path(graph, 95, 804, method="admm")) <= 1e-3
 
 
 def test_basis_pursuit_is_the_lasso_at_zero():

@@ -23,7 +23,7 @@ FIRST_CHECK = 10
 FIRST_REVIEW = 64
 """From here on, each doubling of the iteration count doubles κ or renews the scaling."""
 
-_MAX_STIFFNESS = 16
+_MAX_STIFFNESS = 4
 _PAPER_LAMBDA = 1e-4
 
 

@@ -12,8 +12,11 @@ from lassopath.solvers.linear import ConjugateGradients, Factorization, LinearSo
 from lassopath.solvers.settings import BasisPursuit, InAdmm, Iterative
 
 KAPPA = 0.5
-FLOOR, CAP = 0.05, 1e6
-"""In a conductance a weight counts as at least `FLOOR` and at most `CAP` typical weights."""
+FLOOR, CAP = 0.5, 1e6
+"""In a conductance a weight counts as at least `FLOOR` and at most `CAP` typical weights.
+
+A lower floor stalls directed graphs with many light arcs, such as the turns of a road network.
+"""
 
 
 @dataclass(frozen=True)
