@@ -35,7 +35,6 @@ def alternatives(
     from lassopath import corridors
     from lassopath.cli.inputs import Opened
     from lassopath.display.figures import check_figure
-    from lassopath.display.site import number
 
     options.check_outputs([geojson, plot], [file, nodes])
     if plot:
@@ -69,8 +68,7 @@ def alternatives(
     ]
     print_table([("route", "length", "stretch", "overlap"), *rows])
     if flow:
-        lengths = f"{number(round(flow.shortest, 6))} to {number(round(flow.longest, 6))}"
-        print(f"corridor: {flow.edges.size:,} edges; its routes weigh {lengths}")
+        print(f"corridor: {flow.edges.size:,} edges; every route is within {flow.stretch:.1%}")
 
 
 def _corridor_features(site: "Site", corridor: "Corridor") -> list[dict[str, Any]]:

@@ -22,7 +22,7 @@ def matrix(
     targets: Annotated[list[str] | None, Option(metavar="LIST", help=_LIST)] = None,
     output: Annotated[
         Path | None,
-        Option("--output", "-o", metavar="FILE", help="A .csv or .parquet file; else stdout."),
+        Option("--out", "-o", metavar="FILE", help="A .csv or .parquet file; else stdout."),
     ] = None,
     method: options.Method = None,
     gap: options.Gap = None,

@@ -9,7 +9,7 @@ from lassopath.cli.output import say
 
 
 def paper(
-    out: Annotated[Path, Option(metavar="DIR", help="The folder for the figures and the table.")],
+    out: Annotated[Path, Option("--out", "-o", metavar="DIR", help="The folder for the results.")],
     data: Annotated[
         Path | None, Option(metavar="DIR", help="The folder of the authors' graphs and images.")
     ] = None,

@@ -11,7 +11,7 @@ from lassopath.cli.output import plain, say
 
 def prepare(
     file: options.File,
-    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The .lpg to write.")],
+    output: Annotated[Path, Option("--out", "-o", metavar="FILE", help="The .lpg to write.")],
     method: Annotated[
         str, Option(metavar="NAME", help="The method that the file is used with by default.")
     ] = "index",

@@ -41,6 +41,11 @@ class Corridor:
         self.share: Floats = frozen(np.minimum(flow[self._used], 1.0))
         self.epsilon, self.shortest, self.longest = epsilon, ellipse.distance, longest
 
+    @property
+    def stretch(self) -> float:
+        """By what share the longest route exceeds the shortest; at most what was asked for."""
+        return max(self.longest / self.shortest - 1, 0.0) if self.shortest else 0.0
+
     @cached_property
     def flow(self) -> Floats:
         """The flow on every edge of the graph, positive from tail to head."""

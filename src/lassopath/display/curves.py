@@ -75,7 +75,7 @@ def plot_convergence(file: Path, record: "Record", method: str) -> None:
             for name, colour in curves.items():
                 values = np.array(record.column(name), np.float64)
                 if "length" not in curves:
-                    values = np.maximum(values, 1e-12)
+                    values[values <= 0] = np.nan
                 steps = record.column("iteration")
                 axes.plot(steps, values, ".-", color=colour, label=name.replace("_", " "))
             if "length" not in curves and np.isfinite(values).any():

@@ -76,7 +76,7 @@ def draw_flow(axes: Any, sketch: Sketch, edges: Ints, share: Floats, colour: str
 
     lines = sketch.line_of[edges]
     shapes = [sketch.shape(line) for line in lines[lines >= 0]]
-    widths = 0.5 + 11 * share[lines >= 0] ** 0.8
+    widths = 0.5 + 8 * share[lines >= 0] ** 0.8
     axes.add_collection(LineCollection(shapes, colors=colour, linewidths=widths, capstyle="round"))
 
 
@@ -118,6 +118,6 @@ def plot_journeys(
         drawing.legend(loc="outside lower left", ncols=min(len(journeys), 3), frameon=False)
         if corridor:
             draw_flow(axes[1], sketch, corridor.edges, corridor.share, BLUE)
-            excess = corridor.longest / corridor.shortest - 1 if corridor.shortest else 0.0
             axes[0].set_title("The shortest route and its alternatives", loc="left")
-            axes[1].set_title(f"The corridor: every route in it is within {excess:.1%}", loc="left")
+            title = f"The corridor: every route in it is within {corridor.stretch:.1%}"
+            axes[1].set_title(title, loc="left")

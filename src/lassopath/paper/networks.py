@@ -83,6 +83,6 @@ def _draw(report: Report, name: str, problem: Problem, panels: list[list[Any]]) 
         for axes, (title, run, colour) in zip(drawing.subplots(2, 3).flat, flat, strict=True):
             maps.draw_network(axes, sketch, low, high)
             edges = run.support()
-            maps.draw_flow(axes, sketch, edges, np.abs(run.flow[edges]).clip(0, 1) / 6, colour)
+            maps.draw_flow(axes, sketch, edges, np.abs(run.flow[edges]).clip(0, 1) / 4, colour)
             maps.draw_ends(axes, sketch.course(Journey(problem.shortest)))
             axes.set_title(f"{title}: {run.verdict()}", fontsize=10)

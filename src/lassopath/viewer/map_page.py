@@ -132,7 +132,7 @@ class MapPage:
         return {
             "lines": lines[lines >= 0].tolist(),
             "shares": flow.share[lines >= 0].tolist(),
-            "stretch": flow.longest / flow.shortest - 1 if flow.shortest else 0.0,
+            "stretch": flow.stretch,
         }
 
 
