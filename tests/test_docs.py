@@ -18,7 +18,7 @@ def blocks(page):
     return re.findall(r"^```(python|pycon|sh)\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
 
 
-@pytest.mark.parametrize("page", filter(blocks, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*filter(blocks, PAGES)], ids=lambda page: page.name)
 @pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore:Note. conversions to backend")
 def test_the_examples_run(page, cli, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

@@ -7,15 +7,20 @@ from contextvars import ContextVar
 Report = Callable[[float, str], None]
 """Takes the amount done so far and a short note, which may be empty."""
 
-Display = Callable[[str, float | None], AbstractContextManager[Report]]
+Display = Callable[[str, float | None, bool], AbstractContextManager[Report]]
 
 _display: ContextVar[Display | None] = ContextVar("display", default=None)
 
 
-def task(title: str, total: float | None = None) -> AbstractContextManager[Report]:
-    """Open a job of size `total` (None if unknown), and get the function to report to."""
+def task(
+    title: str, total: float | None = None, *, at_once: bool = False
+) -> AbstractContextManager[Report]:
+    """Open a job of size `total` (None if unknown), and get the function to report to.
+
+    `at_once` marks a job known to be long, whose steps are too few to wait for the second.
+    """
     display = _display.get()
-    return display(title, total) if display else nullcontext(lambda done, note: None)
+    return display(title, total, at_once) if display else nullcontext(lambda done, note: None)
 
 
 @contextmanager

@@ -138,6 +138,14 @@ def test_every_command_takes_roads(cli, town):
     assert "LAT,LON" in cli("route", town, 1, 2).err
 
 
+def test_a_large_extract_shows_a_bar_on_a_terminal(cli, write, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setenv("TERM", "xterm")
+    path = write("town.osm", document(CROSS, WAYS) + " " * (1 << 20))
+    monkeypatch.chdir(path.parent)
+    assert "reading town.osm" in cli("info", "town.osm").err
+
+
 def test_a_long_solve_shows_its_gap_and_stops_on_ctrl_c(tmp_path):
     endless = lp.InAdmm(gap=1e-12, rho=1e9, max_iter=10**9)
     lp.Router(street_grid(100), endless).save(tmp_path / "grid.lpg")

@@ -31,7 +31,7 @@ def alternatives(
     geojson: options.GeoJson = None,
     plot: options.Plot = None,
 ) -> None:
-    """Find the shortest route and others that really differ from it."""
+    """Find the shortest route and others that really differ."""
     from lassopath import corridors
     from lassopath.cli.inputs import Opened
     from lassopath.display.figures import check_figure

@@ -61,6 +61,7 @@ class Opened:
 
     def solver(self, method: str | None, gap: float | None) -> Settings | Router:
         """What ``--method`` and ``--gap`` ask for; by default a prepared file's Router, or lars."""
+        settings_from(None, gap)
         if method == "index" and (self.router is None or self.router._settings is not None):
             from lassopath.router import Router
 

@@ -35,7 +35,7 @@ def matrix(
     columns: options.Columns = None,
     profile: options.Profile = None,
 ) -> None:
-    """Stream many distances, one a row; inf where there is no route."""
+    """Stream many distances; inf where there is no route."""
     from lassopath import progress
     from lassopath.batch.runner import check_cutoff, worker_count
     from lassopath.cli import distances, places

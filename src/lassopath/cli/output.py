@@ -77,10 +77,10 @@ def journey_json(journey: "Journey") -> dict[str, Any]:
 
 
 @contextmanager
-def progress_bar(title: str, total: float | None) -> Iterator[Report]:
+def progress_bar(title: str, total: float | None, at_once: bool) -> Iterator[Report]:
     """Show a task once it proves long: as a bar on a terminal, else as a line now and then."""
     terminal = sys.stderr.isatty()
-    due = time.monotonic() + (_QUIET_S if terminal else _LOG_EVERY_S)
+    due = time.monotonic() + (_QUIET_S * (not at_once) if terminal else _LOG_EVERY_S)
     bar: Any = None
 
     def report(done: float, note: str) -> None:

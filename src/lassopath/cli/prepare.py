@@ -22,7 +22,7 @@ def prepare(
     columns: options.Columns = None,
     profile: options.Profile = None,
 ) -> None:
-    """Read and index a graph once, into a file that every command takes."""
+    """Index a graph into a file that every command takes."""
     from lassopath import progress
     from lassopath.cli.inputs import Opened
     from lassopath.router import Router
@@ -31,7 +31,7 @@ def prepare(
     settings = method if method == "index" else options.settings_from(method, gap)
     opened = Opened(file, weight, directed, nodes, columns, profile)
     graph = opened.site.graph
-    with progress.task("preparing") as report:
+    with progress.task("preparing", at_once=graph.n_edges > 100_000) as report:
         report(0, "")
         router = Router(graph, settings)
     if opened.router is not None:

@@ -45,7 +45,7 @@ def route(
     geojson: options.GeoJson = None,
     plot: options.Plot = None,
 ) -> None:
-    """Find the shortest route between two places, and check its proof."""
+    """Find the shortest route, and check its proof."""
     from lassopath.certificate import verify
     from lassopath.cli.inputs import Opened
     from lassopath.display.figures import check_figure

@@ -40,7 +40,7 @@ def scissors(
     ] = None,
     json: Annotated[bool, Option("--json", help="Print the outline as [row, col] pairs.")] = False,
 ) -> None:
-    """Trace an outline along the edges of an image, through points given as ROW,COL."""
+    """Trace an outline in an image, through ROW,COL points."""
     import numpy as np
 
     from lassopath.atomic import atomic_write

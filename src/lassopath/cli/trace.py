@@ -30,7 +30,7 @@ def trace(
     json: options.Json = False,
     plot: options.Plot = None,
 ) -> None:
-    """Show a solver at work: the breakpoints of LARS, or the iterations of ADMM."""
+    """Show the breakpoints of LARS or the iterations of ADMM."""
     from lassopath.cli.inputs import Opened
     from lassopath.display.figures import check_figure
 

@@ -15,7 +15,7 @@ from lassopath import progress
 from lassopath.arrays import Floats, Ints
 from lassopath.errors import InputError, NoPathError
 from lassopath.formats.detect import kind_of
-from lassopath.formats.files import FilePath
+from lassopath.formats.files import FilePath, as_path
 from lassopath.geo import Point
 from lassopath.graph import Graph
 from lassopath.roads.profiles import PROFILES
@@ -57,8 +57,9 @@ def read_roads(path: FilePath, profile: str | None = None, weight: str | None = 
         roads = Roads(Router.load(path).graph)
         roads._check_prepared_as(name, profile, weight)
         return roads
-    with progress.task(f"reading {name}", 2) as report:
-        report(0, "")
+    large = as_path(path).stat().st_size > 1 << 20
+    with progress.task(f"reading {name}", 2, at_once=large) as report:
+        report(0, "finding the roads")
         from lassopath.roads.expand import road_graph
         from lassopath.roads.extract import read_extract
 
