@@ -38,6 +38,10 @@ def peers(graph: lp.Graph) -> dict[str, Query]:
         search.run()
         return [s, *search.getPath(), t]
 
+    def by_rustworkx(s: int, t: int) -> list[int]:
+        # A* with no estimate, since dijkstra_shortest_paths builds the path to every node it meets.
+        return list(rustworkx.astar_shortest_path(rust, s, t.__eq__, float, (0).__mul__))
+
     def by_scipy(s: int, t: int) -> list[int]:
         before, nodes = csgraph.dijkstra(matrix, indices=s, return_predecessors=True)[1], [t]
         while nodes[-1] != s:
@@ -46,7 +50,7 @@ def peers(graph: lp.Graph) -> dict[str, Query]:
 
     return {
         "NetworKit": by_networkit,
-        "rustworkx": lambda s, t: list(rustworkx.dijkstra_shortest_paths(rust, s, t, float)[t]),
+        "rustworkx": by_rustworkx,
         "SciPy": by_scipy,
         "igraph": lambda s, t: ig.get_shortest_path(s, t, "weight"),
         "NetworkX": lambda s, t: networkx.bidirectional_dijkstra(nx, s, t)[1],

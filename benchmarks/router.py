@@ -62,8 +62,8 @@ def index() -> None:
 
 def changes(graph: lp.Graph, router: lp.Router, pairs: list[tuple[int, int]]) -> None:
     rng = np.random.default_rng(0)
-    lars = np.median([seconds(lambda p=pair: lp.shortest_path(graph, *p)) for pair in pairs])
     for where in ("anywhere", "on the route"):
+        lars = np.median([seconds(lambda p=pair: lp.shortest_path(graph, *p)) for pair in pairs])
         times = []
         for pair in pairs:
             on_route = router.route(*pair).edges

@@ -20,8 +20,14 @@ from lassopath.solvers.component import Component
 from lassopath.solvers.linear import Factorization, laplacian
 from lassopath.threads import core_count
 
-CUT_CONDUCTANCE = 0.1
-"""Weaker cut edges let the potentials of neighbouring parts drift into agreement sooner."""
+
+def cut_conductance(size: int) -> float:
+    """The factor on the conductance of cut edges, in a component of `size` nodes.
+
+    Weaker cut edges let the potentials of neighbouring parts drift into agreement sooner. The best
+    factor falls with the size: on road graphs, from 0.03 at 10,000 nodes to 0.001 at 300,000.
+    """
+    return min(max(250 / size, 3e-4), 0.1)
 
 
 @dataclass(frozen=True)
@@ -120,7 +126,7 @@ class Partitioned:
         if not owner.any():
             owner[0] = 1
         is_cut = owner[tail] != owner[head]
-        conductance = np.where(is_cut, CUT_CONDUCTANCE, 1.0) * scaling.conductance
+        conductance = np.where(is_cut, cut_conductance(size), 1.0) * scaling.conductance
         self.scaling = scaling = replace(scaling, conductance=conductance)
         self._whole, self._unit, self.cut = whole, scaling.unit, np.flatnonzero(is_cut)
         threshold = scaling.threshold(whole.weight)

@@ -165,16 +165,20 @@ def _repair(
                 right += theirs <= mine
             if not mark & _CHANGED and was_up == cost[0, arc] and was_down == cost[last, arc]:
                 continue
-        for other in range(signed(first[low[arc]]), signed(first[low[arc] + 1])):
+        start, stop = signed(first[low[arc]]), signed(first[low[arc] + 1])
+        onward = signed(first[high[arc]])
+        for other in range(start, stop):
             if other == arc:
                 continue
             lower, upper = min(arc, other), max(arc, other)
             # The later arcs of this node all recur at the middle corner, so search from their end.
-            top, mark = (
-                signed(first[high[lower] + 1]) - (signed(first[low[arc] + 1]) - upper),
-                0,
-            )
-            while high[top] != high[upper]:
+            top, mark = signed(first[high[lower] + 1]) - (stop - upper), 0
+            if other > arc:
+                # These all lead from one corner, in rising order, so the search goes on instead.
+                while high[unsigned(onward)] != high[unsigned(upper)]:
+                    onward += 1
+                top = onward
+            while high[unsigned(top)] != high[unsigned(upper)]:
                 top -= 1
             for side in range(last + 1):
                 length = cost[last - side, lower] + cost[side, upper]
