@@ -75,6 +75,7 @@ def test_a_networkx_multigraph_keeps_its_edges_and_lone_nodes():
         (lambda: lp.Graph.from_table(COLUMNS, weight="wieght"), "'u', 'v', 'time'"),
         (lambda: lp.Graph.from_networkx(nx.Graph([(0, 1, {"w": 1})]), weight="wieght"), "'w'"),
         (lambda: lp.shortest_path(nx.path_graph(2), 0, 1), "from_networkx"),
+        (lambda: lp.corridor(lp.Router(lp.Graph.from_edges([(0, 1)])), 0, 1), r"its \.graph"),
     ],
 )
 def test_bad_input_names_its_cause(build, message):

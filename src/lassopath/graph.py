@@ -307,6 +307,9 @@ class Graph:
 def check_graph(graph: object) -> None:
     """Refuse anything but a Graph, saying how to get one."""
     if not isinstance(graph, Graph):
+        if isinstance(getattr(graph, "graph", None), Graph):
+            kind = type(graph).__name__
+            raise InputError(f"expected a Graph, got {kind}; use its own methods, or its .graph")
         raise InputError(
             f"expected a lassopath Graph, got {type(graph).__name__}; build one with "
             "Graph.from_edges, Graph.from_networkx, Graph.from_scipy or read"

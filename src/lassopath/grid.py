@@ -28,8 +28,8 @@ _WAY = np.dtype(
         *((name, "u4") for name in ("across", "down")),
     ]
 )
-"""A step to a neighbour. `beside` leads to a corner that must be free, `corner` to the top left cell
-of the step's box, and `across` and `down` are the slots of the straight steps that make it up."""
+"""A step to a neighbour. `beside` leads to a corner that must be free, and `corner` to the top left
+of the step's box. `across` and `down` are the slots of the straight steps that make it up."""
 _STEPS = ((0, 1), (1, 0), (1, 1), (1, -1))
 """Edge ids run through all steps east, then south, south-east and south-west, each row by row."""
 _SHARED_CELLS = 1_100_000

@@ -67,8 +67,8 @@ def read_geojson(content: Content, weight: str | None) -> Parsed:
                 owners.append(number)
         except (KeyError, AttributeError, TypeError, ValueError, OverflowError, RecursionError):
             raise InputError(
-                f"{content.name}, feature {number + 1}: not GeoJSON with a known type and [lon, lat] "
-                f"coordinates: {feature!r:.80}"
+                f"{content.name}, feature {number + 1}: not GeoJSON with a known type and "
+                f"[lon, lat] coordinates: {feature!r:.80}"
             ) from None
     sizes = [len(line) for line in lines]
     if max(sizes, default=0) < 2:
