@@ -211,7 +211,8 @@ class CellLabels(Labels):
         return self.rows * self.cols
 
     def find(self, label: object) -> int:
-        if not isinstance(label, tuple | list | np.ndarray) or np.shape(label) != (2,):
+        label = label.tolist() if isinstance(label, np.ndarray) else label
+        if not isinstance(label, tuple | list) or len(label) != 2:
             return -1
         row, col = _whole(label[0]), _whole(label[1])
         if row is None or col is None or not (0 <= row < self.rows and 0 <= col < self.cols):

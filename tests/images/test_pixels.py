@@ -53,8 +53,9 @@ def test_a_compressed_16_bit_tiff(tmp_path):
     assert recovers_the_shape(tmp_path / "lzw.tif")
 
 
-def test_missing_values_are_dark():
-    assert recovers_the_shape(np.where(RED < 40, np.nan, RED))
+@pytest.mark.parametrize("missing", [np.nan, np.inf, -3.4e38])
+def test_missing_values_are_dark(missing):
+    assert recovers_the_shape(np.where(RED < 40, missing, RED))
 
 
 @pytest.mark.parametrize("orientation", range(1, 9))

@@ -51,6 +51,12 @@ def test_moving_the_free_end_grows_one_tree():
     assert 0 < sizes[1] == sizes[2] < sizes[3]
 
 
+def test_points_of_any_number_type_round_to_a_pixel():
+    scissors = lp.Scissors(np.zeros((250, 250)))
+    assert scissors.trace(np.array([[200, 249]], np.uint8)).tolist() == [[200, 249]]
+    assert scissors.trace([(2.6, -0.4)]).tolist() == [[3, 0]]
+
+
 def test_an_anchor_snaps_to_a_nearby_edge():
     image = np.zeros((20, 20))
     image[:, 10:] = 1

@@ -1,5 +1,6 @@
 """The commands put together, and what becomes of an error."""
 
+import gc
 import io
 import logging
 import os
@@ -110,7 +111,10 @@ def main() -> None:
     """The console script."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    # Imports make many lasting objects. Scanning them, then and at exit, is a third of a short run.
+    gc.set_threshold(100_000)
     code = run(sys.argv[1:])
+    gc.freeze()
     try:
         sys.stdout.flush()
     except BrokenPipeError:

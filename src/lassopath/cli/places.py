@@ -123,12 +123,7 @@ def _read_list(opened: Opened, path: Path) -> Places:
     named, axes = columns.find(table.names, _NODE), find_axes(table.names)
     if not table.has_header and len(table.names) == 2 and graph._coordinates is not None:
         axes = (1, 0, True)
-    by_label = named is not None and opened.site.roads is None
-    if by_label and axes is not None:
-        cells = table.data[named or 0].to_pylist()
-        by_label = not axes[2] or columns.key(table.names[named or 0]) in ("node", "nodeid")
-        by_label |= graph._coordinates is None or all(_lies_at(opened, table, cells, axes))
-    if axes is not None and not by_label:
+    if axes is not None and not (named is not None and _are_nodes(opened, table, named, axes)):
         xy = read_axes(table, axes[0], axes[1], True, missing_ok=False)
         return _of_points(opened, xy, table, None if named is None else table.data[named])
     if named is None and len(table.names) > 1:
@@ -139,13 +134,16 @@ def _read_list(opened: Opened, path: Path) -> Places:
     return _of_column(opened, table, named or 0)
 
 
-def _lies_at(opened: Opened, table: Table, cells: list[Any], axes: tuple[int, int, bool]) -> Any:
-    """For each row, whether its id is a node at its coordinates, and not a name for the point."""
+def _are_nodes(opened: Opened, table: Table, ids: int, axes: tuple[int, int, bool]) -> bool:
+    """Whether the ids beside some coordinates are the graph's nodes, and not names for points."""
     graph = opened.site.graph
-    assert graph._coordinates is not None
-    found = graph.nodes.find_all([opened.label(str(cell)) for cell in cells])
-    same = np.isclose(graph._coordinates.xy[found], read_axes(table, *axes), 0, 1e-6).all(axis=1)
-    return same & (found >= 0)
+    if opened.site.roads is not None:
+        return False
+    if graph._coordinates is None or not axes[2] or "node" in columns.key(table.names[ids]):
+        return True
+    found = graph.nodes.find_all([opened.label(str(cell)) for cell in table.data[ids].to_pylist()])
+    there = np.isclose(graph._coordinates.xy[found], read_axes(table, *axes), 0, 1e-6)
+    return bool((found >= 0).all() and there.all())
 
 
 def read_pairs(opened: Opened, path: Path) -> tuple[Places, Places]:

@@ -14,6 +14,8 @@ from lassopath.formats.files import FilePath, as_path
 MAX_PIXELS = 80_000_000
 
 _ORIENTATION = 274
+_NO_DATA = 1e30
+"""Float rasters mark missing pixels with NaN, or with a huge value such as -3.4e38."""
 
 
 class Pixels(NamedTuple):
@@ -123,7 +125,7 @@ def _from_array(image: Any) -> Pixels:
     array = np.array(array.reshape(*array.shape[:2], channels), array.dtype.newbyteorder("="))
     if array.dtype.kind == "b":
         array = array * np.uint8(255)
-    if array.dtype.kind == "f" and not (known := np.isfinite(array)).all():
+    if array.dtype.kind == "f" and not (known := np.abs(array) < np.float64(_NO_DATA)).all():
         array[~known] = array[known].min() if known.any() else 0
     if channels % 2:
         return Pixels(array, None)

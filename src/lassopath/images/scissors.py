@@ -6,7 +6,7 @@ from collections import OrderedDict
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from scipy import ndimage
@@ -137,9 +137,9 @@ class Scissors:
 
     def _pixel(self, point: Any) -> tuple[int, int]:
         pair = list(point) if isinstance(point, Iterable) else []
-        if len(pair) != 2 or not all(isinstance(x, Real) and math.isfinite(x) for x in pair):
+        if len(pair) != 2 or not all(_is_finite(x) for x in pair):
             raise InputError(f"a point must be two numbers, (row, col), got {point!r}")
-        (row, col), (rows, cols) = (math.floor(x + 0.5) for x in pair), self.shape
+        (row, col), (rows, cols) = (math.floor(float(x) + 0.5) for x in pair), self.shape
         if not (0 <= row < rows and 0 <= col < cols):
             hint = "; the row (y) comes first" if 0 <= col < rows and 0 <= row < cols else ""
             raise InputError(
@@ -158,3 +158,7 @@ class Scissors:
             best = np.where(distance <= 1, cost + 0.05 * distance, np.inf).argmin()
             row, col = top + int(rows.flat[best]), left + int(cols.flat[best])
         return row * self.shape[1] + col
+
+
+def _is_finite(value: Any) -> bool:
+    return isinstance(value, Real) and -1e18 < cast(float, value) < 1e18

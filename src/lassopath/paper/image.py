@@ -11,7 +11,7 @@ from lassopath.images import export
 from lassopath.paper.graphs import nicholson
 from lassopath.paper.report import Report
 from lassopath.paper.runs import Problem, Run
-from lassopath.solvers.admm.record import record
+from lassopath.solvers.admm.record import Record, record
 from lassopath.solvers.admm.state import starting_state
 from lassopath.solvers.settings import Iterative
 
@@ -73,7 +73,20 @@ def portrait(report: Report, file: Path) -> None:
         programs[algorithm] = problem.proven(lp.Linprog(algorithm=algorithm)).seconds
         report.add(name, f"LP, {algorithm}: seconds", seconds, None, f"{programs[algorithm]:.3f}")
     _draw_outlines(report.folder / "image.png", scissors, problem, theirs, ours)
-    with figure(report.folder / "image-convergence.png", 14, 4.4) as drawing:
+    bars = {solver: run.seconds for solver, run in ours.items()}
+    bars |= {f"LP, {algorithm}": seconds for algorithm, seconds in programs.items()}
+    bars["LARS"] = problem.proven("lars").seconds
+    _draw_convergence(report.folder / "image-convergence.png", problem, theirs, records, bars)
+
+
+def _draw_convergence(
+    file: Path,
+    problem: Problem,
+    theirs: dict[str, Run],
+    records: dict[str, Record],
+    bars: dict[str, float],
+) -> None:
+    with figure(file, 14, 4.4) as drawing:
         norms, gaps, times = drawing.subplots(1, 3)
         for (solver, run), colour in zip(theirs.items(), PALETTE, strict=False):
             style = {
@@ -90,9 +103,6 @@ def portrait(report: Report, file: Path) -> None:
         log_axis(norms, "x")
         log_axis(gaps, "y")
         norms.legend(edgecolor="none")
-        bars = {solver: run.seconds for solver, run in ours.items()}
-        bars |= {f"LP, {algorithm}": seconds for algorithm, seconds in programs.items()}
-        bars["LARS"] = problem.proven("lars").seconds
         times.bar_label(times.barh(list(bars), list(bars.values()), color=PALETTE[0]), fmt=" %.2g")
         times.set(title="Seconds to a proven route")
         times.invert_yaxis()
