@@ -18,6 +18,7 @@ from scipy.sparse import csgraph
 import lassopath as lp
 from benchmarks import common
 from benchmarks.common import compare, connected_pairs, data, report
+from lassopath.paper.graphs import far_pair
 from lassopath.solvers import ordering
 
 
@@ -112,7 +113,7 @@ def partitions() -> None:
     with Client(host="127.0.0.1", **options) as client:
         for name, source in (("paper/amsterdam-9379.csv", 8359), ("large/porto.csv.gz", 0)):
             graph = lp.read(data(name))
-            ends = common.far_pair(graph, source)
+            ends = far_pair(graph, source)
             links = ordering.links(graph.n_nodes, graph.tail, graph.head)
             for parts in (1, 2, 4, 16):
                 title, method = f"{Path(name).name}, {parts} parts", lp.Admm(parts=parts, gap=0.01)

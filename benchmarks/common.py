@@ -68,12 +68,6 @@ def connected_pairs(graph: lp.Graph, count: int, seed: int = 0) -> list[tuple[in
     return [tuple(rng.choice(members, 2, replace=False).tolist()) for _ in range(count)]
 
 
-def far_pair(graph: lp.Graph, source: int) -> tuple[int, int]:
-    """`source`, and the node farthest from it."""
-    distances = lp.distance_matrix(graph, [source])[0]
-    return source, graph.nodes[int(np.where(distances < np.inf, distances, -1).argmax())]
-
-
 def report(
     name: str,
     value: float,

@@ -11,7 +11,7 @@ from sklearn import linear_model
 import lassopath as lp
 from benchmarks import common
 from benchmarks.common import connected_pairs, data, report, seconds
-from lassopath.paper.graphs import random_geometric
+from lassopath.paper.graphs import far_pair, random_geometric
 
 CITIES = ["athens-1009", "amsterdam-1031", "amsterdam-4699", "amsterdam-9379"]
 PEER_CAP_S = 20.0
@@ -102,7 +102,7 @@ def lasso_solvers() -> None:
 
 def large() -> None:
     porto = lp.read(data("large/porto.csv.gz"))
-    pair = common.far_pair(porto, 0)
+    pair = far_pair(porto, 0)
     took = seconds(lambda: lp.shortest_path(porto, *pair, method=lp.Admm(gap=0.01)))
     report("porto, a far pair: admm to 1%, factorization included", took, "s", at_most=5)
     lars = seconds(lambda: lp.shortest_path(porto, *pair), 3)

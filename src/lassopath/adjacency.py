@@ -68,6 +68,12 @@ class Adjacency:
     def outer(self, nodes: Ints) -> Ints:
         return self.order.take(nodes)
 
+    def between(self, tail: int, head: int) -> Array:
+        """The arcs that lead from one position to another."""
+        start = self.rank[tail]
+        arcs = self.arcs[self.first[0, start] : self.first[0, start + 1]]
+        return arcs.compress(arcs["head"] == self.rank[head])
+
     def reweighted(self, weight: Floats) -> "Adjacency":
         """The same layout, and the same scratch, with other edge weights."""
         twin = copy.copy(self)

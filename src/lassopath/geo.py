@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -49,6 +50,12 @@ def great_circle_m(lon1: ArrayLike, lat1: ArrayLike, lon2: ArrayLike, lat2: Arra
     x1, y1, x2, y2 = (np.radians(value) for value in (lon1, lat1, lon2, lat2))
     half = np.sin((y2 - y1) / 2) ** 2 + np.cos(y1) * np.cos(y2) * np.sin((x2 - x1) / 2) ** 2
     return np.asarray(2 * EARTH_RADIUS_M * np.arcsin(np.sqrt(np.minimum(half, 1.0))))
+
+
+def line_feature(xy: Floats, **properties: Any) -> dict[str, Any]:
+    """An RFC 7946 Feature for a line through rows of (lon, lat)."""
+    geometry = {"type": "LineString", "coordinates": xy.round(7).tolist()}
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 
 def too_far(point: Point, distance_m: float, swapped_m: float, what: str) -> InputError:

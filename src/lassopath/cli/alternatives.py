@@ -34,11 +34,8 @@ def alternatives(
     """Find the shortest route and others that really differ."""
     from lassopath import corridors
     from lassopath.cli.inputs import Opened
-    from lassopath.display.figures import check_figure
 
-    options.check_outputs([geojson, plot], [file, nodes])
-    if plot:
-        check_figure(plot)
+    options.check_outputs([geojson], [file, nodes], plot)
     opened = Opened(file, weight, directed, nodes, columns, profile)
     site = opened.site
     journeys = site.alternatives(opened.place(source), opened.place(target), k, stretch, overlap)
@@ -74,7 +71,7 @@ def alternatives(
 def _corridor_features(site: "Site", corridor: "Corridor") -> list[dict[str, Any]]:
     import numpy as np
 
-    from lassopath.display.site import line_feature
+    from lassopath.geo import line_feature
 
     graph, roads, features = site.graph, site.roads, []
     for edge, share in zip(corridor.edges.tolist(), corridor.share.tolist(), strict=True):

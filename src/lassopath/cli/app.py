@@ -111,7 +111,7 @@ def main() -> None:
     """The console script."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    # Imports make many lasting objects. Scanning them, then and at exit, is a third of a short run.
+    # Imports make many lasting objects. Scanning them, then and at exit, is a fifth of a short run.
     gc.set_threshold(100_000)
     code = run(sys.argv[1:])
     gc.freeze()

@@ -68,11 +68,8 @@ def _named_edges(opened: Opened, text: str) -> Ints:
 
 def _between(opened: Opened, tail: str, head: str) -> Ints:
     """Every edge from one node to another."""
-    graph, adjacency = opened.site.graph, opened.site.graph._adjacency()
-    labels = opened.label(tail), opened.label(head)
-    start, end = (adjacency.rank[graph.nodes.index(label)] for label in labels)
-    arcs = adjacency.arcs[adjacency.first[0, start] : adjacency.first[0, start + 1]]
-    edges: Ints = arcs["edge"][arcs["head"] == end]
+    graph, labels = opened.site.graph, (opened.label(tail), opened.label(head))
+    edges: Ints = graph._adjacency().between(*map(graph.nodes.index, labels))["edge"]
     if not edges.size:
         raise InputError(f"there is no edge from {labels[0]!r} to {labels[1]!r}")
     return edges

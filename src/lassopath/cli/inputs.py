@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from lassopath.cli.options import settings_from
+from lassopath.cli.options import check_gap, settings_from
 from lassopath.display.site import Site
 from lassopath.errors import InputError
 from lassopath.formats.detect import kind_of
@@ -61,7 +61,7 @@ class Opened:
 
     def solver(self, method: str | None, gap: float | None) -> Settings | Router:
         """What ``--method`` and ``--gap`` ask for; by default a prepared file's Router, or lars."""
-        settings_from(None, gap)
+        check_gap(gap)
         if method == "index" and (self.router is None or self.router._settings is not None):
             from lassopath.router import Router
 

@@ -53,7 +53,8 @@ def matrix(
         starts, ends = places.read_pairs(opened, pairs)
     else:
         starts = places.read_places(opened, sources or [])
-        ends = places.read_places(opened, targets or (sources if opened.site.roads else None) or [])
+        same = not targets and opened.site.roads is not None
+        ends = starts if same else places.read_places(opened, targets or [])
     request = distances.Request(opened.site, starts, ends, pairs is not None)
     solver, done = opened.solver(method, gap), 0
     if not isinstance(solver, Settings) and (scheduler or solver.method != "index"):

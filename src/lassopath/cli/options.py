@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from lassopath.display.figures import check_figure
 from lassopath.errors import InputError
 from lassopath.solvers.settings import METHODS, Iterative, Settings, resolve
 
@@ -61,10 +62,12 @@ Plot = Annotated[
 ]
 
 
-def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
+def check_outputs(
+    outputs: Iterable[Path | None], inputs: Iterable[Path | None], plot: Path | None = None
+) -> None:
     """Refuse, before any work, outputs that cannot be written or would replace something given."""
     taken = {os.path.realpath(path.expanduser()) for path in inputs if path}
-    for path in filter(None, outputs):
+    for path in filter(None, [*outputs, plot]):
         real = os.path.realpath(path.expanduser())
         if real in taken:
             raise InputError(f"{path} is also an input or another output; choose another name")
@@ -72,6 +75,8 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None])
             why = "it is a folder" if os.path.isdir(real) else "its folder does not exist"
             raise InputError(f"cannot write {path}: {why}")
         taken.add(real)
+    if plot:
+        check_figure(plot)
 
 
 def cluster(address: str | None) -> AbstractContextManager[Any]:
@@ -81,11 +86,14 @@ def cluster(address: str | None) -> AbstractContextManager[Any]:
     return closing(connect(address)) if address else nullcontext()
 
 
+def check_gap(gap: float | None) -> None:
+    """Refuse a ``--gap`` out of range, also where the method has no use for one."""
+    if gap is not None and not 0 < gap < 1:
+        raise InputError(f"--gap must lie between 0 and 1, got {gap}; try 0.001")
+
+
 def settings_from(method: str | None, gap: float | None) -> Settings:
     """The settings that ``--method`` and ``--gap`` ask for. Exact methods meet any gap."""
     settings = resolve(method or "lars")
-    if gap is None:
-        return settings
-    if not 0 < gap < 1:
-        raise InputError(f"--gap must lie between 0 and 1, got {gap}; try 0.001")
-    return replace(settings, gap=gap) if isinstance(settings, Iterative) else settings
+    check_gap(gap)
+    return replace(settings, gap=gap) if gap and isinstance(settings, Iterative) else settings

@@ -48,11 +48,8 @@ def route(
     """Find the shortest route, and check its proof."""
     from lassopath.certificate import verify
     from lassopath.cli.inputs import Opened
-    from lassopath.display.figures import check_figure
 
-    options.check_outputs([geojson, plot], [file, nodes, update])
-    if plot:
-        check_figure(plot)
+    options.check_outputs([geojson], [file, nodes, update], plot)
     opened = Opened(file, weight, directed, nodes, columns, profile)
     ends = opened.place(source), opened.place(target)
     if close or update:

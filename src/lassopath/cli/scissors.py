@@ -56,10 +56,12 @@ def scissors(
     tool, closed = Scissors(image, sigma=sigma), closed or bool(mask or cutout)
     anchors = np.vstack([tool.trace([point], snap=snap) for point in given])
     outline, pictures = tool.trace(anchors, closed, settings), {}
-    if mask:
-        pictures[mask] = export.mask_picture(tool.mask(anchors, settings))
-    if cutout:
-        pictures[cutout] = export.cutout(tool._pixels.rgba(), tool.mask(anchors, settings))
+    if mask or cutout:
+        inside = tool.mask(anchors, settings)
+        if mask:
+            pictures[mask] = export.mask_picture(inside)
+        if cutout:
+            pictures[cutout] = export.cutout(tool._pixels.rgba(), inside)
     if overlay:
         pictures[overlay] = export.overlay(tool._pixels.rgba(), outline, anchors)
     for path, picture in pictures.items():

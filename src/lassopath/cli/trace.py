@@ -32,14 +32,11 @@ def trace(
 ) -> None:
     """Show the breakpoints of LARS or the iterations of ADMM."""
     from lassopath.cli.inputs import Opened
-    from lassopath.display.figures import check_figure
 
     settings = options.settings_from(method, gap)
     if not isinstance(settings, Lars | Iterative):
         raise InputError(f"trace follows lars, admm, inadmm or basis-pursuit, not {method!r}")
-    options.check_outputs([plot], [file, nodes])
-    if plot:
-        check_figure(plot)
+    options.check_outputs([], [file, nodes], plot)
     opened = Opened(file, weight, directed, nodes, columns, profile)
     ends = opened.site.ends(opened.place(source), opened.place(target))
     if isinstance(settings, Lars) or ends[0] == ends[1]:

@@ -101,6 +101,7 @@ def plot_journeys(
 ) -> None:
     """Save a picture of the shortest journey and its alternatives, and beside it their corridor."""
     courses = [sketch.course(journey) for journey in journeys]
+    stretches = [stretch for stretch, _ in sketch.site.compared(journeys)]
     flow = sketch.strokes(sketch.lines(corridor.edges if corridor else []))
     low, high = frame(sketch, np.vstack([*courses, flow]))
     width, panels = 6.5 if corridor else 9.0, 2 if corridor else 1
@@ -111,8 +112,8 @@ def plot_journeys(
             draw_network(panel, sketch, low, high)
             draw_ends(panel, courses[0])
         for number, (journey, course) in enumerate(zip(journeys, courses, strict=True)):
-            excess = journey.length / journeys[0].length - 1 if journeys[0].length else 0.0
-            label = f"{journey.summary()}, " + (f"+{excess:.1%}" if number else journey.proof())
+            mark = f"+{stretches[number]:.1%}" if number else journey.proof()
+            label = f"{journey.summary()}, {mark}"
             colour = PALETTE[number % len(PALETTE)]
             draw_course(axes[0], course, colour, label=label, zorder=8 - number / len(courses))
         drawing.legend(loc="outside lower left", ncols=min(len(journeys), 3), frameon=False)

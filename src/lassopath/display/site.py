@@ -9,6 +9,7 @@ import numpy as np
 
 from lassopath.arrays import Floats
 from lassopath.errors import InputError
+from lassopath.geo import line_feature
 from lassopath.graph import Graph
 from lassopath.route import Route, relative_gap
 from lassopath.solvers.settings import Settings
@@ -142,9 +143,3 @@ class Site:
             node = nodes[int(np.isnan(xy).any(axis=1).argmax())]
             raise InputError(f"node {node!r} has no coordinates; add it to the node table")
         return xy
-
-
-def line_feature(xy: Floats, **properties: Any) -> dict[str, Any]:
-    """A LineString Feature."""
-    geometry = {"type": "LineString", "coordinates": xy.round(7).tolist()}
-    return {"type": "Feature", "geometry": geometry, "properties": properties}

@@ -47,9 +47,10 @@ def _within(xy: Floats, radius: float) -> lp.Graph:
     return lp.Graph(RangeLabels(len(xy)), tail, head, weight, False, coordinates=places)
 
 
-def far_pair(graph: lp.Graph) -> tuple[int, int]:
-    """The leftmost node, and the node farthest from it."""
-    assert graph._coordinates is not None
-    source = graph.nodes[int(np.nanargmin(graph._coordinates.xy[:, 0]))]
+def far_pair(graph: lp.Graph, source: int | None = None) -> tuple[int, int]:
+    """A source, by default the leftmost node, and the node farthest from it."""
+    if source is None:
+        assert graph._coordinates is not None
+        source = graph.nodes[int(np.nanargmin(graph._coordinates.xy[:, 0]))]
     distances = lp.distance_matrix(graph, [source])[0]
     return source, graph.nodes[int(np.where(distances < np.inf, distances, -1).argmax())]

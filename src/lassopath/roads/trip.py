@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from lassopath.arrays import Floats
+from lassopath.geo import line_feature
 from lassopath.route import Route
 
 CREDIT = "© OpenStreetMap contributors"
@@ -35,16 +36,8 @@ class Trip:
 
     def geojson(self) -> dict[str, Any]:
         """The trip as an RFC 7946 Feature: a LineString of [lon, lat]."""
-        return {
-            "type": "Feature",
-            "geometry": {"type": "LineString", "coordinates": self._xy.round(7).tolist()},
-            "properties": {
-                "length_m": self.length_m,
-                "duration_s": self.duration_s,
-                "ways": self.ways,
-                "attribution": CREDIT,
-            },
-        }
+        totals = {"length_m": self.length_m, "duration_s": self.duration_s}
+        return line_feature(self._xy, **totals, ways=self.ways, attribution=CREDIT)
 
     def __repr__(self) -> str:
         return f"Trip(length_m={self.length_m:.1f}, duration_s={self.duration_s:.1f})"

@@ -15,9 +15,8 @@ class ImagePage:
 
     def __init__(self, path: Path) -> None:
         self._scissors = Scissors(path)
-        self._scissors.trace(
-            [(0, 0), [size - 1 if size < 3 else 2 for size in self._scissors.shape]]
-        )
+        # Loads the search now, so that the first click does not wait for it.
+        self._scissors.trace([(0, 0), [min(size - 1, 2) for size in self._scissors.shape]])
         self.actions: dict[str, Callable[..., Any]] = {
             "picture": lambda: _png(self._scissors._pixels.rgba()),
             "trace": self._trace,

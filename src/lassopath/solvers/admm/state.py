@@ -62,9 +62,7 @@ def starting_state(graph: Graph, start: Route | Iterable[Node] | None) -> State 
         raise InputError(f"start must be a Route or a list of nodes, got {start!r}")
     adjacency, flow = graph._adjacency(), np.zeros(graph.n_edges)
     for u, v in pairwise([graph._position(node) for node in start]):
-        inner = adjacency.rank[u]
-        arcs = adjacency.arcs[adjacency.first[0, inner] : adjacency.first[0, inner + 1]]
-        arcs = arcs[arcs["head"] == adjacency.rank[v]]
+        arcs = adjacency.between(u, v)
         if arcs.size:
             edge = arcs["edge"][arcs["weight"].argmin()]
             flow[edge] += 1.0 if graph.tail[edge] == u else -1.0
