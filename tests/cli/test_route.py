@@ -104,6 +104,12 @@ def test_a_bad_change_names_its_line(cli, write):
     )
 
 
+def test_a_change_with_both_a_weight_and_a_factor_is_refused(cli, write):
+    changes = write("changes.csv", "edge,weight,factor\n3,1.5,2\n")
+    result = cli("route", NICHOLSON, "v1", "v9", "--update", changes)
+    assert (result.code, "'weight', 'factor'" in result.err) == (2, True)
+
+
 def test_a_trip_in_the_south_west_with_its_files(cli, town, tmp_path):
     files = ["--geojson", tmp_path / "trip.json", "--plot", tmp_path / "trip.png"]
     answer = json.loads(cli("route", town, *TRIP, "--json", *files).out)

@@ -85,11 +85,15 @@ def _read_update(opened: Opened, path: Path) -> dict[int, float]:
     table, roads = read_table(files.load(path), is_header), opened.site.roads
     keys = _key_columns(table, roads is not None)
     factor, speed = columns.find(table.names, ("factor",)), columns.find(table.names, _SPEED)
+    stated = [
+        at for at in (columns.find(table.names, ("weight",)), factor, speed) if at is not None
+    ]
+    if len(stated) > 1:
+        raise InputError(f"{path} has the columns {table.listing(stated)}; keep just one of them")
     by_time = opened.site.graph._notes.get("weight") == "time"
-    if speed is not None and factor is None and not (roads and by_time):
+    if speed is not None and not (roads and by_time):
         raise InputError(f"{path}: a speed applies only to roads weighted by time; give a weight")
-    column = next((at for at in (factor, speed) if at is not None), None)
-    column = table.weight_column(None, keys) if column is None else column
+    column = stated[0] if stated else table.weight_column(None, keys)
     if column is None:
         raise InputError(
             f"{path} needs a column weight, factor or speed_kph; its columns are {table.listing()}"
