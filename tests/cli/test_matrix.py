@@ -73,10 +73,10 @@ def test_points_on_roads_give_what_trips_give(cli, write, method):
 
 
 def test_an_id_beside_coordinates_is_a_node_only_if_it_lies_there(cli, write):
-    nodes = write("nodes.csv", "id,lat,lon\n1,0,0\n2,0,0.01\n")
+    nodes = write("nodes.csv", "id,lat,lon\n1,60,25\n2,60,25.01\n")
     command = ["matrix", write("edges.csv", "u,v,w\n1,2,7\n"), "--nodes", nodes, "--targets", 2]
     assert rows(cli(*command, "--sources", nodes).out) == [["1", "2", "7"], ["2", "2", "0"]]
-    shops = write("shops.csv", "id,lat,lon\n1,0,0.009\n")
+    shops = write("shops.csv", "id,lat,lon\n1,60,25.009\n")
     assert rows(cli(*command, "--sources", shops).out) == [["1", "2", "0"]]
 
 

@@ -11,16 +11,16 @@ import lassopath as lp
 import standins
 from lassopath import methods
 from standins import data
-from tests.roads.osm import CROSS, document
+from tests.roads.osm import CROSS, NORTH, document, place
 from tests.support import METHODS, NICHOLSON, street_grid
 
 WAYS = [([1, 2],), ([2, 3],), ([2, 4],), ([3, 6, 4],)]
-TRIP = ["-32.999,-70.9995", "-32.998,-70.9989"]
+TRIP = [place(0.5, 1), place(1.1, 2)]
 
 
 @pytest.fixture(params=["extract", "prepared"])
 def town(request, write, cli):
-    path = write("town.osm", document(CROSS, WAYS, origin=(-33, -71)))
+    path = write("town.osm", document(CROSS, WAYS))
     if request.param == "extract":
         return path
     assert cli("prepare", path, "-o", path.with_suffix(".lpg")).code == 0
@@ -120,7 +120,7 @@ def test_a_trip_in_the_south_west_with_its_files(cli, town, tmp_path):
     feature = json.loads((tmp_path / "trip.json").read_text())
     assert answer["ways"] == feature["properties"]["ways"] == [1, 3, 4]
     assert answer["length"] == answer["duration_s"] == answer["lower_bound"]
-    assert feature["geometry"]["coordinates"][0] == [-70.9995, -32.999]
+    assert feature["geometry"]["coordinates"][0] == [-70.999375, -36.869]
     with Image.open(tmp_path / "trip.png") as picture:
         assert (0x17, 0x69, 0xD6) in {c for _, c in picture.convert("RGB").getcolors(1 << 24)}
 
@@ -129,10 +129,10 @@ def test_a_trip_in_the_south_west_with_its_files(cli, town, tmp_path):
     ("option", "value"),
     [
         ("--close", "3"),
-        ("--close", "-32.9985,-70.999"),
+        ("--close", place(1, 1.5)),
         ("--update", "way,speed_kph\n3,1\n"),
         ("--update", "way,weight\n3,600\n"),
-        ("--update", "lat,lon,factor\n-32.9985,-70.999,50\n"),
+        ("--update", f"lat,lon,factor\n{place(1, 1.5)},50\n"),
     ],
 )
 def test_roads_are_changed_by_way_or_by_point(cli, write, town, option, value):
@@ -180,8 +180,9 @@ def test_stops_steps_and_a_point_that_moved(cli, write):
         ([2, 4], {"toll": "yes"}),
         ([3, 6, 4], {"name": "Ring"}),
     ]
-    command = ["route", write("a.osm", document(CROSS, ways)), "0.001,-0.001", "0.002,0.001"]
-    result = cli(*command, "--via", "0.001,0.0015", "--avoid", "toll", "--steps")
+    town = write("a.osm", document(CROSS, ways, origin=NORTH))
+    command = ["route", town, place(-1, 1, NORTH), place(1, 2, NORTH)]
+    result = cli(*command, "--via", place(1.5, 1, NORTH), "--avoid", "toll", "--steps")
     assert "proven fastest" in result.out
     assert "leg 2" in result.out
     assert re.search(r"straight +Ring +222 m", result.out)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from tests.roads.osm import CROSS, STEP_M, document
+from tests.roads.osm import CROSS, STEP_M, document, place
 
 EDGES = "u,v,cost,most\n=a,b,1,2\nb,c,1,9\n=a,c,5,9\n"
 
@@ -57,8 +57,8 @@ def test_faults(cli, write, supply, code, words):
 
 def test_points_on_roads(cli, write, tmp_path):
     town = write("a.osm", document(CROSS, [([1, 2, 3],), ([2, 4],)]))
-    supply = write("s.csv", "id,lat,lon,pupils\nwest,0.001,0.0005,2\n")
-    demand = write("d.csv", "id,lat,lon,places\neast,0.001,0.0012,1\nnorth,0.002,0.001,5\n")
+    supply = write("s.csv", f"id,lat,lon,pupils\nwest,{place(0.5, 1)},2\n")
+    demand = write("d.csv", f"id,lat,lon,places\neast,{place(1.2, 1)},1\nnorth,{place(1, 2)},5\n")
     outputs = "--json", "--geojson", tmp_path / "o.json", "--plot", tmp_path / "p.png"
     result = cli(
         "transport",

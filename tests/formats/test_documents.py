@@ -23,8 +23,8 @@ LINES = {
     "features": [
         {"type": "Feature", "properties": {"name": "é"}, "geometry": geometry}
         for geometry in (
-            {"type": "LineString", "coordinates": [[0, 0], [0.001, 0], [0.002, 0, 12]]},
-            {"type": "MultiLineString", "coordinates": [[[0.001, 0], [0.001, 0.001]]]},
+            {"type": "LineString", "coordinates": [[25, -60], [25.002, -60], [25.004, -60, 12]]},
+            {"type": "MultiLineString", "coordinates": [[[25.002, -60], [25.002, -59.999]]]},
             {"type": "Point", "coordinates": [5, 5]},
             None,
         )
@@ -65,7 +65,7 @@ def test_graphml(write, save):
 @SAVED
 def test_geojson(write, save):
     graph = lp.read(write("roads.json", save(json.dumps(LINES, indent=1, ensure_ascii=False))))
-    route = lp.shortest_path(graph, lp.Point(lat=0, lon=0), lp.Point(lat=0.001, lon=0.001))
+    route = lp.shortest_path(graph, lp.Point(lat=-60, lon=25), lp.Point(lat=-59.999, lon=25.002))
     assert route.length == pytest.approx(222.39, 1e-4)
 
 

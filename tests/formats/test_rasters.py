@@ -81,5 +81,5 @@ def test_a_route_over_free_cells_does_not_wander(method):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_grid_saved_on_windows_keeps_its_projection(write, encoding):
     write("a.prj", pyproj.CRS(4326).to_wkt("WKT1_ESRI"))
-    text = "NCOLS 2\r\nNROWS 1\r\nXLLCORNER 0\r\nYLLCORNER 0\r\nCELLSIZE 0.001\r\n1 1\r\n"
-    assert lp.read(write("a.asc", text.encode(encoding))).weight == pytest.approx([111.2], 1e-3)
+    text = "NCOLS 2\r\nNROWS 1\r\nXLLCORNER 25\r\nYLLCORNER -60\r\nCELLSIZE 0.001\r\n1 1\r\n"
+    assert lp.read(write("a.asc", text.encode(encoding))).weight == pytest.approx([55.6], 1e-3)

@@ -7,35 +7,35 @@ import shapely
 
 import lassopath as lp
 from standins import data
-from tests.roads.osm import STEP_M, at, document
+from tests.roads.osm import NORTH, STEP_M, document, in_both_hemispheres, on_lattice, place
 
 SQUARE = {1: (0, 0), 2: (10, 0), 3: (10, 10), 4: (0, 10)}
 RING = [([1, 2],), ([2, 3, 4, 1],)]
 
 
-def test_streets_are_cut_where_the_limit_runs_out_and_a_ring_has_a_hole(roads):
+@in_both_hemispheres
+def test_streets_are_cut_where_the_limit_runs_out_and_a_ring_has_a_hole(roads, at, origin):
     network = roads(SQUARE, RING, weight="length")
     found = pickle.loads(
         pickle.dumps(network.isochrones(at(4, 0), np.array([7, 0, 1, 99]) * STEP_M))
     )
     assert [own.length_m / STEP_M for own in found] == pytest.approx([0, 2, 14, 40], 1e-4)
-    assert found[2].streets.bounds == pytest.approx((0, 0, 0.01, 0.003), abs=1e-6)
+    assert on_lattice(found[2].streets.bounds, origin) == pytest.approx((0, 0, 10, 3), abs=1e-3)
     assert [len(own.polygon.geoms[0].interiors) for own in found[1:]] == [0, 0, 1]
     assert found[0].polygon.is_empty
 
 
 @pytest.mark.parametrize(("reverse", "bounds"), [(False, (4, 0, 10, 1)), (True, (0, 0, 4, 3))])
-def test_one_ways(roads, reverse, bounds):
+@in_both_hemispheres
+def test_one_ways(roads, at, origin, reverse, bounds):
     network = roads(SQUARE, [(way, {"oneway": "yes"}) for (way,) in RING], weight="length")
     (found,) = network.isochrones(at(4, 0), 7 * STEP_M, reverse=reverse)
-    assert found.streets.bounds == pytest.approx(np.array(bounds) / 1000, abs=1e-6)
+    assert on_lattice(found.streets.bounds, origin) == pytest.approx(bounds, abs=1e-3)
 
 
 def test_catchments_share_out_the_streets(cli, write, tmp_path):
-    path, places = (
-        write("a.osm", document(SQUARE, RING)),
-        "id,lat,lon\nw,0,0.002\nm,0,0.004\ne,0,0.01\n",
-    )
+    path = write("a.osm", document(SQUARE, RING))
+    places = f"id,lat,lon\nw,{place(2, 0)}\nm,{place(4, 0)}\ne,{place(10, 0)}\n"
     outputs = "--json", "--geojson", tmp_path / "a.json", "--plot", tmp_path / "a.png"
     rows = json.loads(
         cli("reach", path, write("p.csv", places), "--weight", "length", *outputs).out
@@ -66,8 +66,9 @@ def test_an_isochrone_holds_the_points_that_the_matrix_reaches(reverse):
 
 
 def test_the_k_shortest_trips_and_a_tree_from_the_command_line(cli, write):
-    path = write("a.osm", document(SQUARE, RING))
-    found = json.loads(cli("alternatives", path, "0,0.002", "0,0.004", "--in-order", "--json").out)
+    path = write("a.osm", document(SQUARE, RING, origin=NORTH))
+    ends = place(2, 0, NORTH), place(4, 0, NORTH)
+    found = json.loads(cli("alternatives", path, *ends, "--in-order", "--json").out)
     assert [own["length_m"] / STEP_M for own in found["routes"]] == pytest.approx([2, 38], 1e-4)
     table = cli("reach", write("e.csv", "u,v,w\na,b,1\nb,c,2\nc,d,9\n"), "a", "--cutoff", 3).out
     assert table.split() == [

@@ -2,11 +2,10 @@ import bz2
 import gzip
 import json
 
-import numpy as np
 import pytest
 
 import lassopath as lp
-from tests.roads.osm import CROSS, STEP_M, at, document
+from tests.roads.osm import CROSS, STEP_M, at, document, in_both_hemispheres
 from tests.support import METHODS
 
 LINE = {1: (0, 0), 2: (1, 0), 3: (2, 0)}
@@ -119,7 +118,8 @@ def test_a_ferry_takes_its_stated_time(roads, duration):
 
 
 @pytest.mark.parametrize(("profile", "sides"), [("car", 3), ("foot", 1)])
-def test_a_roundabout(roads, profile, sides):
+@in_both_hemispheres
+def test_a_roundabout(roads, at, profile, sides):
     network = roads(SQUARE, [([1, 2, 3, 4, 1], {"junction": "roundabout"})], profile=profile)
     assert network.route(at(1, 0), at(0, 0)).length_m == pytest.approx(sides * STEP_M, 1e-4)
 
@@ -135,7 +135,8 @@ def test_a_roundabout(roads, profile, sides):
         ({"restriction:hgv": "no_left_turn"}, 3, "car", [1, 3]),
     ],
 )
-def test_turn_restrictions(roads, tags, to, profile, ways):
+@in_both_hemispheres
+def test_turn_restrictions(roads, at, tags, to, profile, ways):
     arms = [*ARMS[:3], ([2, 5], {"oneway": "yes"}), ARMS[4]]
     network = roads(CROSS, arms, [(1, ("node", 2), to, tags)], profile=profile)
     assert network.route(at(0.5, 1), at(1, 1.5)).ways == ways
@@ -268,7 +269,8 @@ def test_answers_of_overpass(write, form):
     assert trip.length_m == pytest.approx(3 * STEP_M, 1e-4)
 
 
-def test_a_turn_costs_time_and_going_straight_does_not(roads):
+@in_both_hemispheres
+def test_a_turn_costs_time_and_going_straight_does_not(roads, at):
     network = roads(CROSS, ARMS)
     straight, turn = (network.route(at(0.5, 1), end) for end in (at(1.5, 1), at(1, 1.5)))
     assert straight.duration_s == pytest.approx(STEP_M / 30 * 3.6, 1e-4)
@@ -281,7 +283,8 @@ def test_time_and_length_choose_differently(roads):
         assert roads(SQUARE, ways, weight=weight).route(at(0, 0), at(1, 0)).ways == [way]
 
 
-def test_a_point_snaps_to_the_road_and_not_to_the_nearest_node(roads):
+@in_both_hemispheres
+def test_a_point_snaps_to_the_road_and_not_to_the_nearest_node(roads, at):
     nodes = {1: (0, 0), 2: (9, 0), 3: (4.5, 0.27), 4: (4.5, 3)}
     trip = roads(nodes, [([1, 2],), ([3, 4, 1],)]).route(at(4.5, 0.009), at(9, 0))
     assert (trip.ways, trip.length_m) == ([1], pytest.approx(4.5 * STEP_M, 1e-4))
@@ -295,7 +298,8 @@ def test_both_ends_on_one_edge_of_a_one_way_ring(roads, method):
         assert trip.length_m == pytest.approx(steps * STEP_M, 1e-4)
 
 
-def test_a_far_point_is_an_error_with_the_distance(roads):
+@in_both_hemispheres
+def test_a_far_point_is_an_error_with_the_distance(roads, at):
     with pytest.raises(lp.InputError, match=r"111\.2 km from the nearest road"):
         roads(LINE, [([1, 2, 3],)]).route(at(0, 1000), at(1, 0))
 
@@ -304,10 +308,12 @@ def test_a_clipped_way_keeps_its_known_pieces(roads):
     assert roads(LINE, [([98, 1, 2, 3, 99],)]).route(at(0, 0), at(2, 0)).ways == [1]
 
 
-def test_geojson_keeps_the_shape_with_longitude_first(roads):
+@in_both_hemispheres
+def test_geojson_keeps_the_shape_with_longitude_first(roads, at):
     feature = roads(SQUARE, [([1, 2, 3, 4],)]).route(at(0.5, 0), at(0.5, 1)).geojson()
     points = json.loads(json.dumps(feature))["geometry"]["coordinates"]
-    np.testing.assert_allclose(points, np.array([(0.5, 0), (1, 0), (1, 1), (0.5, 1)]) / 1000)
+    expected = [at(0.5, 0), at(1, 0), at(1, 1), at(0.5, 1)]
+    assert points == [[point.lon, point.lat] for point in expected]
 
 
 def test_a_router_closes_a_way(roads):

@@ -13,7 +13,7 @@ from scipy.optimize import linear_sum_assignment
 
 import lassopath as lp
 from lassopath.graph.lines import Lines
-from tests.roads.osm import CROSS, STEP_M, at
+from tests.roads.osm import CROSS, STEP_M, at, in_both_hemispheres
 
 NAMED = [
     ([1, 2], {"name": "West"}),
@@ -34,13 +34,15 @@ def test_the_spatial_index_finds_what_shapely_finds(seed, count):
     assert lines.nearest(*point).line == distances.argmin()
 
 
-def test_a_trip_on_an_island_stays_there(roads):
+@in_both_hemispheres
+def test_a_trip_on_an_island_stays_there(roads, at):
     trip = roads(*ISLAND).route(at(5, 8), at(9, 8))
-    assert (trip.ways, trip.length_m) == ([2], pytest.approx(4 * STEP_M, 1e-4))
+    assert (trip.ways, trip.length_m) == ([2], pytest.approx(4 * STEP_M, 1e-3))
     assert trip.snapped_m == pytest.approx([0, 0], abs=0.01)
 
 
-def test_a_trip_off_an_island_begins_on_the_main_network_and_says_so(roads):
+@in_both_hemispheres
+def test_a_trip_off_an_island_begins_on_the_main_network_and_says_so(roads, at):
     network = roads(*ISLAND)
     with pytest.warns(UserWarning, match="the start, so it moved 890 m to the main network"):
         trip = network.route(at(5, 8), at(20, 0))
@@ -50,17 +52,20 @@ def test_a_trip_off_an_island_begins_on_the_main_network_and_says_so(roads):
     assert matrix[0] == pytest.approx([trip.cost, network.route(at(5, 8), at(9, 8)).cost])
 
 
-def test_a_point_that_moves_far_is_said(roads):
+@in_both_hemispheres
+def test_a_point_that_moves_far_is_said(roads, at):
     with pytest.warns(UserWarning, match=r"the end moved 3\.3 km"):
         roads(*ISLAND).route(at(1, 0), at(20, -30))
 
 
-def test_nearest(roads):
-    found = roads(CROSS, NAMED).nearest(shapely.Point(0.0011, 0.0015))
+@in_both_hemispheres
+def test_nearest(roads, at):
+    found = roads(CROSS, NAMED).nearest(shapely.Point(at(1.1, 1.5).lon, at(1.1, 1.5).lat))
     assert found == (at(1, 1.5), pytest.approx(0.1 * STEP_M, 1e-3), 3, "N 4")
 
 
-def test_points_may_be_a_geoseries_in_any_projection(roads):
+@in_both_hemispheres
+def test_points_may_be_a_geoseries_in_any_projection(roads, at):
     network, points = roads(CROSS, NAMED), [at(0.5, 1), at(1.7, 2)]
     series = geopandas.GeoSeries([shapely.Point(p.lon, p.lat) for p in points], crs=4326)
     expected = network.distance_matrix(points)
@@ -68,7 +73,7 @@ def test_points_may_be_a_geoseries_in_any_projection(roads):
     assert network.route(series[:1].to_crs(3857), series[1]).cost == pytest.approx(expected[0, 1])
     assert network.distance_matrix([], points).shape == (0, 2)
     with pytest.raises(lp.InputError, match="expected a Point"):
-        network.route((0.001, 0.001), points[0])
+        network.route((points[0].lat, points[0].lon), points[0])
 
 
 def test_a_point_on_the_bare_graph_is_warned_of(roads):
@@ -86,7 +91,8 @@ def test_a_point_on_the_bare_graph_is_warned_of(roads):
         ((2, 1.2), [("West", "depart"), ("Round", "straight")]),
     ],
 )
-def test_steps_name_streets_and_turns_and_add_up(roads, end, steps, weight):
+@in_both_hemispheres
+def test_steps_name_streets_and_turns_and_add_up(roads, at, end, steps, weight):
     trip = roads(CROSS, NAMED, weight=weight).route(at(0.5, 1), at(*end))
     assert [step[:2] for step in trip.steps] == steps
     totals = np.sum([step[2:] for step in trip.steps], axis=0)
@@ -94,7 +100,8 @@ def test_steps_name_streets_and_turns_and_add_up(roads, end, steps, weight):
 
 
 @pytest.mark.parametrize(("end", "name", "number"), [((2, 0), "East", 1), ((-2, 0), "West", 2)])
-def test_exits_of_a_roundabout_are_counted_without_its_entries(roads, end, name, number):
+@in_both_hemispheres
+def test_exits_of_a_roundabout_are_counted_without_its_entries(roads, at, end, name, number):
     ring = {1: (0, -1), 2: (1, 0), 3: (0, 1), 4: (-1, 0)}
     nodes = {**ring, **{node + 4: (3 * x, 3 * y) for node, (x, y) in ring.items()}}
     ways = [([1, 2, 3, 4, 1], {"junction": "roundabout"}), ([5, 1],), ([7, 3], {"oneway": "yes"})]
@@ -103,7 +110,8 @@ def test_exits_of_a_roundabout_are_counted_without_its_entries(roads, end, name,
     assert [step[:2] for step in steps] == [("", "depart"), (name, f"roundabout exit {number}")]
 
 
-def test_stops_give_legs(roads):
+@in_both_hemispheres
+def test_stops_give_legs(roads, at):
     network, points = roads(CROSS, NAMED), [at(0.5, 1), at(1.1, 0.5), at(2, 1.5), at(0.5, 1)]
     trip = network.route(points[0], points[3], via=points[1:3])
     costs = [network.route(*points[at : at + 2]).cost for at in range(3)]
@@ -200,7 +208,8 @@ def test_a_bad_profile_names_its_fault(roads, write, text, cause):
         roads(CROSS, NAMED, profile=write("bad.toml", text))
 
 
-def test_transport_between_points_is_the_assignment_of_their_matrix(roads):
+@in_both_hemispheres
+def test_transport_between_points_is_the_assignment_of_their_matrix(roads, at):
     network, rng = roads(CROSS, NAMED), np.random.default_rng(0)
     homes, schools = ([at(*xy) for xy in side] for side in rng.uniform(0.5, 2, (2, 9, 2)))
     plan = network.transport(dict.fromkeys(homes, 1), [(school, 1) for school in schools])

@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
-from tests.roads.osm import document
+from tests.roads.osm import NORTH, document
 from tests.support import iou, noisy_shape
 
 pytestmark = pytest.mark.xdist_group("browser")
@@ -172,7 +172,7 @@ def saved(url):
 def test_a_trip_on_roads_with_all_that_the_map_offers(view, visit, write):
     name, nodes = "<b onmouseover=alert(1)>", {1: (0, 0), 2: (4, 0), 3: (4, 4), 4: (0, 4)}
     ways = [([1, 2], {"name": name, "highway": "primary"}), ([2, 3, 4, 1], {"name": "Ring"})]
-    page = visit(view(write("a.osm", document(nodes, ways)), "--weight", "length"))
+    page = visit(view(write("a.osm", document(nodes, ways, origin=NORTH)), "--weight", "length"))
     at = lambda x, y: on_screen(x, 4 - y, 4, 4)  # noqa: E731
     wait_for_colour(page, (220, 176, 106))
     expect(page.locator("#scale")).to_have_text("50 m")
