@@ -15,7 +15,7 @@ import lassopath as lp
 from lassopath.methods import METHODS, MethodName
 from tests.support import ROOT
 
-NUMBAS = ("_nrt", "_cache")
+NUMBAS = ("_nrt", "_cache", "_reduce", "_rebuild")
 SOURCE = ROOT / "src" / "lassopath"
 
 

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
@@ -11,7 +10,7 @@ from llvmlite import ir
 from numba.core import cgutils, event
 from numba.extending import intrinsic
 
-from lassopath.runtime.cache import KernelCache
+from lassopath.runtime import cache
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
@@ -22,8 +21,7 @@ unsigned: Callable[[Any], int] = cast(Any, np.uint32)
 
 def _compile(function: _F, **options: Any) -> _F:
     compiled: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
-    with suppress(RuntimeError, OSError):
-        compiled._cache = KernelCache(function)  # noqa: SLF001
+    cache.attach(compiled)
     return cast(_F, compiled)
 
 
@@ -67,12 +65,19 @@ class _Announcer(event.Listener):
     done = False
 
     def on_start(self, happening: Any) -> None:
-        module = happening.data["dispatcher"].py_func.__module__ or ""
-        if not self.done and module.startswith("lassopath"):
-            self.done = True
-            logging.getLogger("lassopath").info(
-                "compiling the solver for this machine; later runs load it from the cache"
+        dispatcher = happening.data["dispatcher"]
+        module = dispatcher.py_func.__module__ or ""
+        if self.done or not module.startswith("lassopath"):
+            return
+        self.done = True
+        if cache.will_keep(dispatcher):
+            outlook = "later runs load it from the cache"
+        else:
+            outlook = (
+                "it cannot be cached, so every run will; set NUMBA_CACHE_DIR to a folder that can "
+                "be written, or else update lassopath"
             )
+        logging.getLogger("lassopath").info("compiling the solver for this machine; %s", outlook)
 
     def on_end(self, happening: Any) -> None:
         return
