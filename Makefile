@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint docs bench
+.PHONY: demo test lint docs bench mutation
 
 demo: $(VENV)/core.installed
 	$(BIN)/lassopath route examples/nicholson.csv v1 v9
@@ -20,6 +20,9 @@ docs: $(VENV)/docs.installed
 
 bench: $(VENV)/bench.installed
 	$(BIN)/python -m benchmarks
+
+mutation: $(VENV)/mutation.installed
+	$(BIN)/python -m mutation $(ARGS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -1,0 +1,1 @@
+"""Mutation testing: the share of small, deliberate faults in the source that the tests notice."""
