@@ -97,7 +97,7 @@ def test_the_warm_cache_is_bounded():
     router = lp.Router(street_grid(10), "admm")
     for target in range(1, 100):
         router.route(0, target)
-    assert len(router._warm) == 64
+    assert len(router._warm.routes) == 64
 
 
 def test_an_entangled_graph_gets_lars():

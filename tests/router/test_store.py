@@ -8,6 +8,7 @@ from xxhash import xxh3_64_intdigest
 
 import lassopath as lp
 from lassopath.formats import container
+from lassopath.router.internal import settings_of
 from tests.releases.samples import HOME, WORK
 from tests.support import NICHOLSON, ROOT, street_grid
 
@@ -26,7 +27,7 @@ def test_a_version_1_graph_still_opens():
 
 def test_version_1_settings_still_open():
     router = lp.Router.load(FIXTURES / "settings-v1.lpg")
-    assert router._settings == lp.Admm(gap=0.01)
+    assert settings_of(router) == lp.Admm(gap=0.01)
     assert router.route(10, 30).length == 3
 
 

@@ -70,6 +70,13 @@ def index_of(graph: Graph, *, asked: bool) -> Queries | None:
     return index
 
 
+def index_in_order(graph: Graph, order: Ints) -> Queries | None:
+    """`index_of`, for a graph that may have grown from one with this order, if it is not empty."""
+    if order.size and not internal.has_shared(graph, "hierarchy"):
+        with_order(graph, order)
+    return index_of(graph, asked=False)
+
+
 class Ordered:
     """Arrives in another process as its graph, which need not be ordered again there."""
 

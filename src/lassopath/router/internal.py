@@ -27,13 +27,20 @@ class Current(NamedTuple):
 def unchanging(router: Router) -> Iterator[Current]:
     """Hold updates off, so that several queries in the block see one graph."""
     with router._lock:
-        index = None if router._negative else router._index()
-        yield Current(router._shape, router._weight, router._snapshot, index)
+        working = router._ready()
+        state = router._state
+        index = None if state.has_negative else working.index
+        yield Current(state.shape, working.weight, state.snapshot, index)
+
+
+def closed_edges(router: Router) -> list[int]:
+    """The edges that are closed and can reopen."""
+    return list(router._state.closures.as_dict())
 
 
 def settings_of(router: Router) -> Settings | None:
     """The settings of the method in use; None for the index."""
-    return router._settings
+    return router._state.settings
 
 
 def matrix_distances(router: Router, sources: Ints, targets: Ints, workers: int | None) -> Floats:
@@ -45,5 +52,5 @@ def with_method(router: Router, method: Method) -> Router:
     """A new Router on the same graph, in which the same edges are closed and can reopen."""
     with router._lock:
         twin = Router(router.graph, method)
-        twin._closed = dict(router._closed)
+        twin._state = twin._state._replace(closures=router._state.closures)
     return twin
