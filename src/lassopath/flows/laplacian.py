@@ -6,19 +6,20 @@ ADMM factors it, and InADMM (section 6.1) solves it approximately. Vectors have 
 """
 
 import math
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from scipy import sparse
 
 from lassopath.errors import InputError
+from lassopath.flows import ldl
 from lassopath.graph.links import links_of
 from lassopath.index import ordering
+from lassopath.runtime import progress
 from lassopath.runtime.arrays import Array, Floats, Ints
 from lassopath.runtime.jit import kernel
 from lassopath.runtime.limits import memory_bytes
 from lassopath.runtime.notices import warn
-from lassopath.runtime.threads import interruptible
 from lassopath.runtime.vectors import Lanes, load, plus, scaled, store
 
 _MAX_FACTOR_WORK = 1e11
@@ -66,17 +67,6 @@ def _ground(upper: Any) -> tuple[Any, Floats]:
     return upper + sparse.diags(added, format="csc"), added
 
 
-class _Factor(NamedTuple):
-    """LDLᵀ. Column j of L is for node ``order[j]``, with the entries ``first[j]:first[j + 1]``."""
-
-    order: Array
-    first: Array
-    rows: Array
-    values: Array
-    """The node and the value of each entry below the diagonal."""
-    inverse_pivots: Array
-
-
 class Factorization:
     """A sparse LDLᵀ factorization from QDLDL, applied by a kernel that takes many lanes.
 
@@ -86,22 +76,12 @@ class Factorization:
     """
 
     def __init__(self, upper: Any, *, floating: bool) -> None:
-        import qdldl
-
         seconds = _factoring_seconds(upper)
+        added = None
         if floating:
             upper, added = _ground(upper)
-        solver = interruptible(
-            lambda: qdldl.Solver(upper, upper=True), upper.nnz, "factoring", seconds
-        )
-        lower, pivots, order = solver.factors()
-        lower, order = lower.tocsc(), np.asarray(order, np.uint32)
-        self._factor = _Factor(
-            order, lower.indptr.astype(np.uint32), order[lower.indices], lower.data, 1 / pivots
-        )
-        self._mode = np.zeros(0)
+        self._factor, self._mode = ldl.factor(upper, added, seconds)
         if floating:
-            self._mode = solver.solve(added)
             self._mode /= self._mode.sum()
 
     def workspace(self) -> Floats:
@@ -147,7 +127,7 @@ def _factoring_seconds(upper: Any) -> float:
 
 
 @kernel
-def _substitute(factor: _Factor, mode: Array, rhs: Array, out: Array, lanes: Lanes) -> None:
+def _substitute(factor: ldl.Factor, mode: Array, rhs: Array, out: Array, lanes: Lanes) -> None:
     """Write the solution to `out`; `rhs` is overwritten. Both have the shape (nodes, lanes)."""
     order, first, rows, values, inverse_pivots = factor
     for column in range(order.size):
@@ -185,7 +165,8 @@ class ConjugateGradients:
             import approx_chol
 
             grounded = (matrix + sparse.diags(_ground(upper)[1])).tocsr()
-            self._factor = interruptible(lambda: approx_chol.factorize(grounded), grounded.nnz)
+            # This factor cannot be sent between processes, so Ctrl-C has to wait for it.
+            self._factor = approx_chol.factorize(grounded)
 
     def workspace(self) -> Floats:
         return np.zeros((4, self._inverse_diagonal.size))
@@ -200,6 +181,7 @@ class ConjugateGradients:
         enough = np.einsum("i,i", rhs, rhs) * (1e-28 if self._factor else 1e-16)
         energy, goal = math.inf, 0.0
         for step in range(_MAX_CG_STEPS):
+            progress.checkpoint()
             if not norm > enough:
                 return step
             if self._factor:

@@ -13,7 +13,7 @@ from lassopath.index.junctions import turn_order
 from lassopath.runtime.arrays import Array, Ints, frozen
 from lassopath.runtime.jit import inline, kernel, signed
 from lassopath.runtime.limits import memory_bytes
-from lassopath.runtime.threads import interruptible
+from lassopath.runtime.threads import with_progress
 
 _FILL_PER_LINK = 25
 _WORK_PER_LINK = 4_000
@@ -168,9 +168,7 @@ def _has_dense_core(links: Links) -> bool:
 def eliminate(order: Ints, tail: Ints, head: Ints) -> Hierarchy | None:
     """The hierarchy of a given order, or None if its fill explodes."""
     seconds = _SECONDS_PER_EDGE * tail.size
-    return interruptible(
-        lambda: _filled(order, tail, head), tail.size // 50, "adding shortcuts", seconds
-    )
+    return with_progress(lambda: _filled(order, tail, head), "adding shortcuts", seconds)
 
 
 def _filled(order: Ints, tail: Ints, head: Ints) -> Hierarchy | None:

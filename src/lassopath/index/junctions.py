@@ -8,16 +8,14 @@ V. Buchhold, D. Wagner, T. Zeitz and M. Zündorf, "Customizable Contraction Hier
 Costs", ATMOS 2020.
 """
 
-from typing import Any
-
 import numpy as np
 
 from lassopath.graph.links import Links, links_of
 from lassopath.graph.streets import Streets
-from lassopath.index.ordering import HALVED_FROM, among, both_ways, for_metis, peel
+from lassopath.index import metis
+from lassopath.index.ordering import HALVED_FROM, among, for_metis, peel
 from lassopath.runtime.arrays import Ints, places_in
 from lassopath.runtime.processes import side_by_side
-from lassopath.runtime.threads import interruptible
 
 _CELL = 1_000
 """Up to this many junctions, METIS makes all the cuts in one call, and tries each only once."""
@@ -48,15 +46,7 @@ def turn_order(streets: Streets) -> Ints:
 
 
 def _split(graph: Links, weight: Ints, parts: int, tries: int) -> Ints:
-    import pymetis
-
-    options = pymetis.Options(seed=0, ufactor=_IMBALANCE, ncuts=tries)
-    given: dict[str, Any] = {
-        "eweights": both_ways(graph, weight, weight),
-        "recursive": True,
-        "options": options,
-    }
-    return np.asarray(pymetis.part_graph(parts, for_metis(graph), **given).vertex_part, np.int64)
+    return metis.cut(for_metis(graph, weight), parts, seed=0, ufactor=_IMBALANCE, ncuts=tries)
 
 
 def _cells(graph: Links, weight: Ints, in_parallel: bool = False) -> tuple[Ints, int]:
@@ -66,9 +56,7 @@ def _cells(graph: Links, weight: Ints, in_parallel: bool = False) -> tuple[Ints,
     if graph.size <= _CELL:
         bits = max(graph.size.bit_length() - 3, 1)
         return _split(graph, weight, 1 << bits, 1), bits
-    side = interruptible(
-        lambda: _split(graph, weight, 2, 2 if in_parallel else _TRIES), graph.low.size
-    )
+    side = _split(graph, weight, 2, 2 if in_parallel else _TRIES)
     if side.all() or not side.any():
         side = np.arange(graph.size) * 2 // graph.size
     jobs = [(own, weight[inside]) for own, inside in (among(graph, side == at) for at in (0, 1))]

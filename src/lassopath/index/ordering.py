@@ -1,35 +1,24 @@
 """Elimination orders and partitions, from the structure of a graph alone."""
 
-from typing import Any
-
 import numpy as np
 
 from lassopath.graph.links import Links, links_of
+from lassopath.index import metis
 from lassopath.runtime.arrays import Array, Bools, Ints, distinct, firsts
 from lassopath.runtime.jit import kernel, signed
 from lassopath.runtime.processes import side_by_side
-from lassopath.runtime.threads import interruptible
 
-_SECONDS_PER_LINK = 4e-6
 HALVED_FROM = 700_000
 """With more links, the two halves of the first cut are ordered side by side."""
 
 
-def for_metis(graph: Links) -> Any:
-    """The links in both directions, in the order of `both_ways`."""
-    import pymetis
-
-    first = firsts(np.append(graph.low, graph.high), graph.size).astype(pymetis.zero_copy_dtype())
-    return pymetis.CSRAdjacency(first, both_ways(graph, graph.high, graph.low))
-
-
-def both_ways(graph: Links, up: Ints, down: Ints) -> Ints:
-    """A value for each link from its low end and one from its high end, sorted by that end."""
-    import pymetis
-
-    order = np.append(graph.low, graph.high).argsort(kind="stable")
-    values: Ints = np.append(up, down)[order].astype(pymetis.zero_copy_dtype())
-    return values
+def for_metis(graph: Links, weight: Ints | None = None) -> metis.Neighbours:
+    """Each link, and its weight if given, from both of its ends."""
+    ends = np.append(graph.low, graph.high)
+    by_end = ends.argsort(kind="stable")
+    neighbours = np.append(graph.high, graph.low)[by_end]
+    weights = None if weight is None else np.tile(weight, 2)[by_end]
+    return metis.Neighbours(firsts(ends, graph.size), neighbours, weights)
 
 
 def among(graph: Links, chosen: Bools) -> tuple[Links, Bools]:
@@ -40,12 +29,10 @@ def among(graph: Links, chosen: Bools) -> tuple[Links, Bools]:
 
 def partition(graph: Links, parts: int) -> Ints:
     """The part of each node, numbered from 0 with none empty. METIS keeps the cut small."""
-    import pymetis
-
     if 2 * parts > graph.size:
-        part = np.arange(graph.size) * min(parts, graph.size) // graph.size
+        part: Ints = np.arange(graph.size) * min(parts, graph.size) // graph.size
     else:
-        part = np.asarray(pymetis.part_graph(parts, for_metis(graph), recursive=True).vertex_part)
+        part = metis.cut(for_metis(graph), parts)
     return np.unique(part, return_inverse=True)[1]
 
 
@@ -55,31 +42,22 @@ def dissection_order(graph: Links, tries: int = 1) -> Ints:
     Chains and dead ends go first; METIS dissects what is left, trying `tries` separators a cut.
     """
     peeled, core, graph, _ = peel(graph)
-    seconds = _SECONDS_PER_LINK * graph.low.size * tries**0.5
     if graph.low.size < HALVED_FROM:
-        order = interruptible(
-            lambda: _dissected(graph, tries), graph.low.size, "ordering the nodes", seconds
-        )
-        return np.concatenate([*peeled, core[order]])
-    side = interruptible(lambda: partition(graph, 2), graph.low.size)
+        return np.concatenate([*peeled, core[_dissected(graph, tries)]])
+    side = partition(graph, 2)
     is_cut = side[graph.low] != side[graph.high]
     ends = distinct(np.append(graph.low[is_cut], graph.high[is_cut]))
     side[min(ends[side[ends] == 0], ends[side[ends] == 1], key=len)] = 2
     jobs = [(among(graph, side == half)[0], tries) for half in (0, 1)]
-    orders = side_by_side(_dissected, jobs, "ordering the nodes", seconds / 2)
+    seconds = metis.ordering_seconds(graph.low.size // 2, tries)
+    orders = side_by_side(_dissected, jobs, "ordering the nodes", seconds)
     return np.concatenate(
         [*peeled, *(core[side == at][orders[at]] for at in (0, 1)), core[side == 2]]
     )
 
 
 def _dissected(graph: Links, tries: int) -> Ints:
-    import pymetis
-
-    if not graph.low.size:
-        return np.arange(graph.size)
-    # Ordering components one by one takes METIS time in the square of their number.
-    options = pymetis.Options(nseps=tries, ccorder=0, seed=0)
-    return np.asarray(pymetis.nested_dissection(for_metis(graph), options=options)[0])
+    return metis.order(for_metis(graph), tries) if graph.low.size else np.arange(graph.size)
 
 
 def peel(graph: Links) -> tuple[list[Ints], Ints, Links, Ints]:

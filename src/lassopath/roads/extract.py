@@ -20,12 +20,13 @@ from lassopath.formats import files, loading
 from lassopath.formats.detect import OSM, kind_of
 from lassopath.formats.files import FilePath
 from lassopath.roads import overpass, tags
+from lassopath.roads.filtering import write_relevant
 from lassopath.roads.opl import NOWHERE, Extract, Parser
 from lassopath.roads.profiles import Profile
 from lassopath.runtime import progress
 from lassopath.runtime.extras import require
 from lassopath.runtime.limits import free_bytes
-from lassopath.runtime.threads import interruptible
+from lassopath.runtime.processes import stoppable
 
 _MEMORY_PER_BYTE = {"pbf": 42, "compressed": 20, "plain": 2}
 """What reading and indexing take for each byte of a file that holds only roads."""
@@ -58,14 +59,12 @@ def read_extract(path: FilePath, profile: Profile) -> Extract:
                     deleted, has_geometry = _marks(stream)
             if has_geometry:
                 overpass.write_opl(overpass.from_osmium(osmium.FileProcessor(file)), folder / "all")
-                file = osmium.io.File(str(folder / "all"), "opl")
-            job = partial(_filter, osmium, file, profile, folder / "roads")
-            interruptible(
-                job,
-                need // 1000,
-                f"finding the roads in {name}",
-                need * _SECONDS_PER_BYTE_OF_MEMORY,
-            )
+                source = folder / "all"
+                form = "opl"
+                file = osmium.io.File(str(source), form)
+            keys = list(tags.access_keys(profile))
+            job = partial(write_relevant, source, form, keys, profile.modes, folder / "roads")
+            stoppable(job, f"finding the roads in {name}", need * _SECONDS_PER_BYTE_OF_MEMORY)
             extract = _parse(folder / "roads", Parser(profile, deleted))
             _locate_stragglers(osmium, file, extract)
         except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
@@ -110,23 +109,6 @@ def _marks(xml: Any) -> tuple[list[str], bool]:
         if (first := text.find(b"<nd ")) >= 0:
             has_geometry |= bool(re.search(rb"<nd [^>]*lat=", text[first : first + (1 << 16)]))
     return deleted, has_geometry
-
-
-def _filter(osmium: Any, file: Any, profile: Profile, scratch: Path) -> None:
-    """Write the objects that may matter, as OPL."""
-    locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
-    locations.ignore_errors()
-    has, kinds = osmium.filter.KeyFilter, osmium.osm
-    limits = ("maxwidth", "maxheight", "maxlength", "maxweight")
-    filters = (
-        has("barrier", "highway", *limits, *tags.access_keys(profile)).enable_for(kinds.NODE),
-        has("highway", "route", "man_made", "railway", "public_transport").enable_for(kinds.WAY),
-        has("restriction", *(f"restriction:{m}" for m in profile.modes)).enable_for(kinds.RELATION),
-    )
-    output = osmium.io.File(str(scratch), "opl,locations_on_ways=true,add_metadata=version")
-    wanted = kinds.NODE | kinds.WAY | kinds.RELATION
-    with osmium.SimpleWriter(output) as writer, osmium.io.Reader(file, wanted) as reader:
-        osmium.apply(reader, locations, *filters, writer)
 
 
 def _parse(scratch: Path, parser: Parser) -> Extract:

@@ -13,7 +13,7 @@ from lassopath.graph import Graph, internal
 from lassopath.roads.profiles import Profile, avoided, changes_of, resolve_profile
 from lassopath.roads.roads import Roads
 from lassopath.router.router import Router
-from lassopath.runtime.threads import interruptible
+from lassopath.runtime.threads import with_progress
 
 _SECONDS_PER_NODE = 6e-7
 
@@ -49,9 +49,7 @@ def read_roads(
 
     extract = read_extract(path, rules)
     size, build = extract.node_ids.size, partial(road_graph, extract, name, rules, weight or "time")
-    return Roads(
-        interruptible(build, size // 50, "building junctions and turns", _SECONDS_PER_NODE * size)
-    )
+    return Roads(with_progress(build, "building junctions and turns", _SECONDS_PER_NODE * size))
 
 
 def check_prepared_as(graph: Graph, name: str, profile: Any, weight: Any, avoid: Any) -> None:

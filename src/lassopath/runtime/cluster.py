@@ -74,7 +74,11 @@ class Spread:
         carrier = _distributed().WorkerPlugin()
         carrier.value = shared
         with _cluster_faults(InputError, "the graph could not be sent to the workers"):
-            client.register_plugin(carrier, name=self._name)
+            try:
+                client.register_plugin(carrier, name=self._name)
+            except KeyboardInterrupt:
+                self.close()
+                raise
 
     def map(self, function: Callable[[Any, Any], Any], jobs: Iterable[Any]) -> Iterator[Any]:
         """``function(shared, job)`` for each job, in order. Dask reruns those of a lost worker."""
@@ -85,12 +89,18 @@ class Spread:
                     call = (_run_on_shared, self._name, function, job)
                     pending.append(self._client.submit(*call, pure=False))
                     if len(pending) > self._window:
-                        yield self._result(pending.popleft())
+                        yield self._next_result(pending)
                 while pending:
-                    yield self._result(pending.popleft())
+                    yield self._next_result(pending)
         finally:
             for future in pending:
                 future.release()
+
+    def _next_result(self, pending: deque[Any]) -> Any:
+        """The job stays in `pending` while it is waited for, so that Ctrl-C withdraws it too."""
+        result = self._result(pending[0])
+        pending.popleft()
+        return result
 
     def _result(self, future: Any) -> Any:
         while True:

@@ -1,4 +1,8 @@
-"""Progress of long jobs. The library reports it; only a front end shows it."""
+"""Progress of long jobs. The library reports it; only a front end shows it.
+
+Ctrl-C reaches only the main thread. A job on another one learns that it is no longer wanted when it
+next reports, or passes a `checkpoint`.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -10,6 +14,17 @@ Report = Callable[[float, str], None]
 Display = Callable[[str, float | None, bool], AbstractContextManager[Report]]
 
 _display: ContextVar[Display | None] = ContextVar("display", default=None)
+_cancellation: ContextVar["Cancellation | None"] = ContextVar("cancellation", default=None)
+
+
+class Cancellation:
+    """A flag that some jobs share. Unlike an Event, it has no lock that Ctrl-C could leave held."""
+
+    is_requested = False
+
+
+class Cancelled(BaseException):
+    """Ends a job whose caller has gone. Like KeyboardInterrupt, it is not an error to handle."""
 
 
 def task(
@@ -20,7 +35,9 @@ def task(
     `at_once` marks a job known to be long, whose steps are too few to wait for the second.
     """
     display = _display.get()
-    return display(title, total, at_once) if display else nullcontext(lambda done, note: None)
+    if display is None:
+        return nullcontext(lambda done, note: checkpoint())
+    return display(title, total, at_once)
 
 
 @contextmanager
@@ -31,3 +48,21 @@ def shown_by(display: Display | None) -> Iterator[None]:
         yield
     finally:
         _display.reset(token)
+
+
+def heed(cancellation: Cancellation) -> None:
+    """Make this thread one that shows no tasks, and gives them up on request."""
+    _display.set(None)
+    _cancellation.set(cancellation)
+
+
+def checkpoint() -> None:
+    """Raise `Cancelled` if the job on this thread is no longer wanted."""
+    cancellation = _cancellation.get()
+    if cancellation is not None and cancellation.is_requested:
+        raise Cancelled
+
+
+def by_the_clock(elapsed: float, expected: float) -> float:
+    """The seconds to report for a job that cannot tell how far it is. They stop short of all."""
+    return min(elapsed, 0.95 * expected)

@@ -1,18 +1,22 @@
-"""Running work on threads."""
+"""Running work on threads. None of it outlasts the call that asked for it."""
 
+import operator
 import os
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import nullcontext
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from typing import TypeVar
 
-from lassopath.runtime import progress
+from lassopath.runtime import processes, progress
 
 _J = TypeVar("_J")
 _T = TypeVar("_T")
+
+_TICK_S = 0.1
+_SECONDS_PER_VARIABLE = 4e-5
 
 
 def core_count() -> int:
@@ -22,45 +26,96 @@ def core_count() -> int:
     return os.cpu_count() or 1
 
 
+class Pool:
+    """Threads whose jobs can be called off."""
+
+    def __init__(self, workers: int) -> None:
+        self._executor = ThreadPoolExecutor(workers)
+        self._window = 2 * workers
+        self._cancellation = progress.Cancellation()
+        self._at_work: dict[int, threading.Lock] = {}
+        """Each thread holds its lock during a job. Unlike `join`, a wait for it survives Ctrl-C."""
+
+    def map(self, function: Callable[[_J], _T], jobs: Iterable[_J]) -> Iterator[_T]:
+        """The results in order, only a few ahead of the reader. Any exception stops the pool."""
+        pending: deque[Future[_T]] = deque()
+        try:
+            for job in jobs:
+                progress.checkpoint()
+                pending.append(self._executor.submit(self._run, function, job))
+                if len(pending) > self._window:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+        except BaseException:
+            self.stop()
+            raise
+
+    def start(self, call: Callable[[], object]) -> None:
+        """Begin a job whose result is not needed."""
+        self._executor.submit(self._run, operator.call, call)
+
+    def _run(self, function: Callable[[_J], _T], job: _J) -> _T:
+        progress.heed(self._cancellation)
+        with self._at_work.setdefault(threading.get_ident(), threading.Lock()):
+            # A job that takes its lock too late for `stop` to wait for it ends here.
+            progress.checkpoint()
+            return function(job)
+
+    def stop(self) -> None:
+        """Drop the jobs that have not begun, and wait for the others, even through a Ctrl-C."""
+        self._cancellation.is_requested = True
+        interrupt = None
+        while True:
+            try:
+                self._executor.shutdown(wait=False, cancel_futures=True)
+                for lock in list(self._at_work.values()):
+                    with lock:
+                        pass
+                break
+            except KeyboardInterrupt as error:
+                interrupt = error
+        if interrupt is not None:
+            raise interrupt
+
+
 def in_order(function: Callable[[_J], _T], jobs: Iterable[_J], workers: int) -> Iterator[_T]:
-    """Map `function` over `jobs` on threads, with only a few results ahead of the reader."""
+    """Map `function` over `jobs` on threads, with only a few results ahead of the reader.
+
+    The threads stop when the iterator ends or is dropped. A traceback keeps variables and the input
+    of a comprehension alive, so read it in a ``for`` statement or with `list`.
+    """
     if workers <= 1:
         yield from map(function, jobs)
         return
-    pool = ThreadPoolExecutor(workers)
-    pending: deque[Future[_T]] = deque()
+    pool = Pool(workers)
     try:
-        for job in jobs:
-            pending.append(pool.submit(function, job))
-            if len(pending) > 2 * workers:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
+        yield from pool.map(function, jobs)
     finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+        pool.stop()
 
 
-def interruptible(call: Callable[[], _T], size: int, title: str = "", seconds: float = 0) -> _T:
-    """Make a long foreign call on a side thread, so that Ctrl-C reaches this one at once.
-
-    `size` counts the entries of its input; a small call is simply made. With a `title` it shows
-    as a task that is expected to take so many `seconds`.
-    """
-    if size < 20_000 or threading.current_thread() is not threading.main_thread():
+def with_progress(call: Callable[[], _T], title: str, seconds: float) -> _T:
+    """Make a call here, where Ctrl-C reaches it, and show it as a task of about `seconds`."""
+    if seconds < _TICK_S:
         return call()
-    outcome: Future[_T] = Future()
-
-    def work() -> None:
+    running = threading.Lock()
+    pool = Pool(1)
+    with progress.task(title, seconds) as report:
         try:
-            outcome.set_result(call())
-        except BaseException as error:
-            outcome.set_exception(error)
+            with running:
+                pool.start(partial(_tick, report, seconds, running))
+                return call()
+        finally:
+            pool.stop()
 
-    threading.Thread(target=work, daemon=True).start()
+
+def _tick(report: progress.Report, seconds: float, running: threading.Lock) -> None:
     began = time.monotonic()
-    with progress.task(title, seconds or None) if title else nullcontext(None) as report:
-        while not wait([outcome], timeout=0.1).done:
-            if report:
-                elapsed = time.monotonic() - began
-                report(min(elapsed, 0.95 * seconds), "")
-    return outcome.result()
+    while not running.acquire(timeout=_TICK_S):
+        report(progress.by_the_clock(time.monotonic() - began, seconds), "")
+
+
+def interruptible(solve: Callable[[], _T], n_variables: int) -> _T:
+    """Solve a linear program where Ctrl-C can end it. `solve` must pickle, as a `partial` does."""
+    return processes.stoppable(solve, "solving the program", _SECONDS_PER_VARIABLE * n_variables)

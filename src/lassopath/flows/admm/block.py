@@ -14,6 +14,7 @@ from lassopath.flows.reader import FlowReader
 from lassopath.graph import Graph
 from lassopath.methods import Iterative
 from lassopath.results.route import Route
+from lassopath.runtime import progress
 
 WIDTH = 8
 """The lanes of a block: one cache line of float64."""
@@ -47,6 +48,7 @@ def prove_block(
     columns: dict[int, _Column] = {}
     last = min(FIRST_REVIEW, settings.max_iter)
     while waiting or columns:
+        progress.checkpoint()
         for lane in range(width):
             if waiting and lane not in columns:
                 number, pair = waiting.popleft()

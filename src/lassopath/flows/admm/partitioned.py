@@ -5,7 +5,6 @@ receives that z and returns its copies; whole flows and potentials travel only t
 """
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
@@ -20,7 +19,7 @@ from lassopath.graph.links import links_of
 from lassopath.index import ordering
 from lassopath.results.route import WarmStart
 from lassopath.runtime.arrays import Floats, Ints
-from lassopath.runtime.threads import core_count
+from lassopath.runtime.threads import Pool, core_count
 
 
 def cut_conductance(size: int) -> float:
@@ -99,16 +98,17 @@ class Crew(Protocol):
 
 class _Threads:
     def __init__(self, shares: list[Share]) -> None:
-        self._pool = ThreadPoolExecutor(min(len(shares), core_count()))
+        self._pool = Pool(min(len(shares), core_count()))
         self._parts = list(self._pool.map(Part, shares))
 
     def call(self, method: str, arguments: Sequence[tuple[Any, ...]]) -> list[Any]:
-        return list(
-            self._pool.map(lambda part, own: getattr(part, method)(*own), self._parts, arguments)
-        )
+        def call_part(number: int) -> Any:
+            return getattr(self._parts[number], method)(*arguments[number])
+
+        return list(self._pool.map(call_part, range(len(self._parts))))
 
     def close(self) -> None:
-        self._pool.shutdown()
+        self._pool.stop()
 
 
 class Partitioned:

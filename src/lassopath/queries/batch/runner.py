@@ -103,7 +103,8 @@ class Runner:
             )
             for start, stop in zip(starts, [*starts[1:], codes.size], strict=False)
         )
-        answers = [each for piece in self._map(jobs.run_pairs, work, len(starts)) for each in piece]
+        pieces = list(self._map(jobs.run_pairs, work, len(starts)))
+        answers = [each for piece in pieces for each in piece]
         return [answers[at] for at in back.tolist()]
 
     def _in_parts(self, source: int, target: int, lengths: bool) -> Any:
