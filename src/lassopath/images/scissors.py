@@ -81,7 +81,8 @@ class Scissors:
         self._lock = threading.Lock()
         self._wires: OrderedDict[tuple[int, int, Settings], Ints] = OrderedDict()
         self._scratch = Scratch(internal.network(self.graph))
-        self._anchor, self._tree = -1, Tree(self.graph, 0, self._scratch)
+        self._anchor = -1
+        self._tree: Tree | None = Tree(self.graph, 0, self._scratch)
 
     def __repr__(self) -> str:
         return f"<Scissors: {self.shape[0]:,} rows, {self.shape[1]:,} columns>"
@@ -117,9 +118,13 @@ class Scissors:
         key = (start, end, settings)
         if key not in self._wires:
             if isinstance(settings, Exact) and start == self._anchor:
-                if self._tree.root != start:
-                    self._tree = Tree(self.graph, start, self._scratch)
-                self._wires[key] = self._tree.walk(end).nodes
+                # A tree that is interrupted as it grows is damaged, so it is kept only afterwards.
+                tree = self._tree
+                self._tree = None
+                if tree is None or tree.root != start:
+                    tree = Tree(self.graph, start, self._scratch)
+                self._wires[key] = tree.walk(end).nodes
+                self._tree = tree
             else:
                 cells: Array = np.array(solve(self.graph, start, end, settings).nodes)
                 self._wires[key], self._anchor = cells.dot((self.shape[1], 1)), start

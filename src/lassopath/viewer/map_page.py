@@ -15,6 +15,7 @@ from lassopath.graph import internal
 from lassopath.methods import METHODS
 from lassopath.plots.sketch import Sketch
 from lassopath.results.shapes import collection
+from lassopath.router.internal import closed_edges
 from lassopath.runtime.arrays import Floats
 from lassopath.sites.answers import Answer, compared, cost_of, route_of, summary, verdict
 from lassopath.sites.facts import unit_of
@@ -37,7 +38,6 @@ class MapPage:
         if not self._sketch.lines.xy.size:
             raise InputError("no edge has coordinates at both ends, so there is nothing to draw")
         self._routers = {site.router.method: site.router} if site.router else {}
-        self._closed: dict[str, set[int]] = {}
         self._lock = threading.Lock()
         self.actions: dict[str, Callable[..., Any]] = {
             "lines": self._lines,
@@ -81,14 +81,12 @@ class MapPage:
             router = lp.Router(graph, cast(Any, method))
             self._routers[method] = router
         edges = np.flatnonzero(np.isin(self._sketch.line_of, closed) & (graph.weight < np.inf))
-        router, before, now = (
-            self._routers[method],
-            self._closed.get(method, set()),
-            {*edges.tolist()},
-        )
+        router = self._routers[method]
+        # Only the Router knows how far the last request came. What its file has closed stays so.
+        before = {edge for edge in closed_edges(router) if graph.weight[edge] < np.inf}
+        now = set(edges.tolist())
         router.reopen(before - now)
         router.close(now - before)
-        self._closed[method] = now
         return router
 
     def _site(self, router: lp.Router) -> Site:

@@ -88,9 +88,10 @@ class Systems:
     conductances only precondition the iteration, so old ones give the right answer for new weights.
     """
 
-    def __init__(self, inherited: dict[str, list[System]] | None = None) -> None:
+    def __init__(self, inherited: dict[str, tuple[System, ...]] | None = None) -> None:
         self._inherited = inherited or {}
-        self._own: dict[str, list[System]] = {}
+        self._recent: dict[str, tuple[System, ...]] = {}
+        """For each kind, the systems for this graph's weights, the last one used first."""
         self._lock = threading.Lock()
 
     @staticmethod
@@ -101,32 +102,42 @@ class Systems:
     def bequeath(self, heir: Graph) -> None:
         """Offer these systems to a graph that has other weights."""
         with self._lock:
-            kinds = {*self._own, *self._inherited}
-            offer = {k: self._own.get(k, []) + self._inherited.get(k, []) for k in kinds}
+            offer = {
+                kind: self._recent.get(kind, ()) + self._inherited.get(kind, ())
+                for kind in {*self._recent, *self._inherited}
+            }
         internal.derived(heir, "systems", lambda: Systems(offer))
 
     def get(self, graph: Graph, node: int, settings: Iterative, *, fresh: bool = False) -> System:
         """The system on the component of `node`; with `fresh`, not a stale one."""
         kind = settings.preconditioner if isinstance(settings, InAdmm) else settings.name
         with self._lock:
-            own, inherited = self._own.setdefault(kind, []), self._inherited.get(kind, [])
-            system = _take(own, node)
-            if system is None and (old := _take(inherited, node)) is not None:
+            recent = self._recent.get(kind, ())
+            inherited = self._inherited.get(kind, ())
+            system = _holding(recent, node)
+            if system is None and (old := _holding(inherited, node)) is not None:
                 component = old.component.reweighted(graph)
                 system = replace(old, component=component, stale=True) if component else None
             if system is None or (fresh and system.stale):
                 component = Component(graph, node)
                 system = prepare(component, settings, scaling(component, settings))
-            own.insert(0, system)
-            del own[_KEPT:]
+            # Nothing is given up before its successor is in place.
+            self._recent[kind] = (system, *_without(recent, node))[:_KEPT]
+            self._inherited[kind] = _without(inherited, node)
             return system
 
 
 _KEPT = 8
 
 
-def _take(systems: list[System], node: int) -> System | None:
-    for at, system in enumerate(systems):
-        if node < system.component.local.size and system.component.local[node] >= 0:
-            return systems.pop(at)
-    return None
+def _holds(system: System, node: int) -> bool:
+    local = system.component.local
+    return bool(node < local.size and local[node] >= 0)
+
+
+def _holding(systems: tuple[System, ...], node: int) -> System | None:
+    return next((system for system in systems if _holds(system, node)), None)
+
+
+def _without(systems: tuple[System, ...], node: int) -> tuple[System, ...]:
+    return tuple(system for system in systems if not _holds(system, node))
