@@ -36,9 +36,11 @@ def steps_of(
             exits += _exits_after(streets, previous)
         elif exits:
             steps[-1], exits = steps[-1]._replace(name=name, turn=f"roundabout exit {exits}"), 0
-        elif is_round and not _is_round(streets, streets.segment.item(previous)):
-            steps.append(Step(name, "roundabout", 0.0, 0.0))
-            exits = 1
+        elif is_round:
+            # A trip that began on the roundabout follows it without turns, however tight it is.
+            if not _is_round(streets, streets.segment.item(previous)):
+                steps.append(Step(name, "roundabout", 0.0, 0.0))
+                exits = 1
         elif turn := _turn(streets, previous, edge, name != steps[-1].name):
             steps.append(Step(name, turn, 0.0, 0.0))
         metres = steps[-1].length_m + part * streets.metres.item(segment)
