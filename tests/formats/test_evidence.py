@@ -19,12 +19,6 @@ GMNS = "from_node_id,to_node_id,{},length / 1,2,{},1 / 2,3,{},1 / 3,1,{},5"
 OSMNX = "u,v,key,oneway,length / 1,2,0,True,1 / 2,3,0,False,1 / 3,2,0,False,1 / 3,1,0,True,5"
 
 
-@pytest.fixture
-def read(write):
-    """Read a text whose lines are separated by slashes."""
-    return lambda text, **options: lp.read(write("a.csv", text.replace(" / ", "\n")), **options)
-
-
 def distance(graph, source, target):
     return lp.distance_matrix(graph, [source], [target])[0, 0]
 
@@ -167,7 +161,7 @@ def test_a_guess_is_said_and_its_advice_settles_it(read, text, pair, guessed, ad
     with pytest.warns(UserWarning, match=r"--(directed|format|columns)") as caught:
         assert distance(read(text), *pair) == guessed
     (warning,) = caught
-    assert warning.filename == __file__
+    assert warning.filename == read.__code__.co_filename
     assert [distance(read(text, **each), *pair) for each in advice(str(warning.message))] == advised
 
 

@@ -142,7 +142,9 @@ def _is_likely(table: Table, cells: Floats, first_column: int) -> bool:
         if not hollow:
             return False
     elif size <= 3:
-        no_nodes = (cells[:, :2] % 1 != 0).any() or (size == 3 and np.isin(cells, (0, 1)).all())
+        ends = cells[:, :2]
+        are_whole = np.isfinite(ends).all() and (ends == np.floor(ends)).all()
+        no_nodes = not are_whole or (size == 3 and np.isin(cells, (0, 1)).all())
         if not (hollow or no_nodes):
             return False
     clear = hollow or np.array_equal(cells, cells.T, equal_nan=True)
