@@ -10,7 +10,7 @@ from skimage.graph import MCP_Geometric
 
 import lassopath as lp
 from standins import data
-from tests.support import METHODS, scipy_distances
+from tests.support import EXACT, METHODS, scipy_distances
 
 COSTS = arrays(
     np.float64,
@@ -69,6 +69,21 @@ def test_the_exact_search_builds_no_edge_list():
     graph = pickle.loads(pickle.dumps(lp.Graph.from_raster(np.ones((9, 9)))))
     assert len(lp.shortest_path(graph, (0, 0), (8, 3)).edges) == 8
     assert set(graph._derived) == {"grid"}
+
+
+@pytest.mark.parametrize("method", [*EXACT, "index"])
+@pytest.mark.parametrize("connectivity", [4, 8])
+def test_over_free_cells_a_route_is_the_most_direct_of_its_ties(method, connectivity):
+    rng = np.random.default_rng(connectivity)
+    is_wall = rng.random((14, 17)) < 0.15
+    is_wall[6, 8] = False
+    graph = lp.Graph.from_raster(np.where(is_wall, np.inf, 0), connectivity=connectivity)
+    paces = MCP_Geometric(np.where(is_wall, np.inf, 1), fully_connected=connectivity == 8)
+    expected = paces.find_costs([(6, 8)])[0]
+    for row, col in np.argwhere(np.isfinite(expected))[::5].tolist():
+        route = lp.shortest_path(graph, (6, 8), (row, col), method=method)
+        walked = np.hypot(*np.diff(route.nodes, axis=0).T).sum()
+        assert (route.length, walked) == (0, pytest.approx(expected[row, col]))
 
 
 def test_masked_cells_are_walls():

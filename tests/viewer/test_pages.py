@@ -44,7 +44,8 @@ def visit(browser):
     page, faults = browser.new_page(viewport={"width": 1080, "height": 800}), []
     page.on("pageerror", lambda error: faults.append(error))
 
-    def go(address):
+    def go(address, script=""):
+        page.add_init_script(script)
         page.on("request", lambda asked: address in asked.url or faults.append(asked.url))
         page.goto(address)
         expect(page.locator("#hint")).to_contain_text("Click")
@@ -163,6 +164,30 @@ def test_anchors_are_dragged_and_keys_close_and_cancel(view, visit, tmp_path):
     expect(page.locator("#anchors")).to_have_text("4 anchors, closed")
     page.keyboard.press("Escape")
     expect(page.locator("#anchors")).to_have_text("0 anchors")
+
+
+RECORD_ARROWS = """
+window.arrows = [];
+for (const kind of [CanvasRenderingContext2D, OffscreenCanvasRenderingContext2D]) {
+  const fillText = kind.prototype.fillText;
+  kind.prototype.fillText = function (text, ...rest) {
+    const { a, b } = this.getTransform();
+    if (text === "→") window.arrows.push((Math.atan2(-b, a) * 180) / Math.PI);
+    return fillText.call(this, text, ...rest);
+  };
+}"""
+
+
+def test_arrows_point_the_way_that_traffic_goes(view, visit, write):
+    # Traffic goes east along a way, north against one, and both ways on the third.
+    nodes = {1: (0, 0), 2: (4, 0), 3: (4, 4)}
+    ways = [([1, 2], {"oneway": "yes"}), ([3, 2], {"oneway": "-1"}), ([3, 1],)]
+    page = visit(view(write("a.osm", document(nodes, ways))), script=RECORD_ARROWS)
+    for _ in range(600):
+        if degrees := page.evaluate("window.arrows"):
+            break
+        page.wait_for_timeout(50)
+    assert {round(angle) % 360 for angle in degrees} == {0, 90}
 
 
 def saved(url):
