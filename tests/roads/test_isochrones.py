@@ -1,4 +1,6 @@
+import dataclasses
 import json
+import math
 import pickle
 
 import numpy as np
@@ -8,6 +10,7 @@ import shapely
 import lassopath as lp
 from standins import data
 from tests.roads.osm import NORTH, STEP_M, document, in_both_hemispheres, on_lattice, place
+from tests.roads.towns import SPHERE
 
 SQUARE = {1: (0, 0), 2: (10, 0), 3: (10, 10), 4: (0, 10)}
 RING = [([1, 2],), ([2, 3, 4, 1],)]
@@ -31,6 +34,96 @@ def test_one_ways(roads, at, origin, reverse, bounds):
     network = roads(SQUARE, [(way, {"oneway": "yes"}) for (way,) in RING], weight="length")
     (found,) = network.isochrones(at(4, 0), 7 * STEP_M, reverse=reverse)
     assert on_lattice(found.streets.bounds, origin) == pytest.approx(bounds, abs=1e-3)
+
+
+@in_both_hemispheres
+def test_the_area_is_the_polygons_on_the_earth(roads, at):
+    found = roads(SQUARE, RING, weight="length").isochrones(at(4, 1), [0, 1, 900, math.inf])
+    table = found.to_table().to_pydict()
+    # The area of an outer ring is positive only if it runs anticlockwise.
+    areas = [SPHERE.geometry_area_perimeter(area.polygon)[0] for area in found]
+    assert table.pop("area_m2") == pytest.approx(areas, abs=60)
+    assert [area % 100 for area in found.to_table()["area_m2"].to_pylist()] == [0] * 4
+    assert table == {
+        "source": [0] * 4,
+        "limit": [0, 1, 900, None],
+        "length_m": pytest.approx([0, 2, 1800, 40 * STEP_M], 1e-3),
+        "snapped_m": pytest.approx([STEP_M] * 4, 1e-3),
+    }
+    assert (found[0].streets.is_empty, found[1].point) == (True, at(4, 0))
+    assert repr(found[2]) == "<Isochrone: point 0 within 900, 1,800 m>"
+
+
+@in_both_hemispheres
+@pytest.mark.parametrize(("side", "cell_m"), [(10, 10), (200, 200 * STEP_M / 450)])
+def test_the_polygon_keeps_about_two_and_a_half_cells_around_its_streets(
+    roads, at, origin, side, cell_m
+):
+    nodes = {1: (0, 0), 2: (side, 0), 3: (side, side / 2), 4: (side / 2, side)}
+    network = roads(nodes, [([1, 2, 3, 4],)], weight="length")
+    (found,) = network.isochrones(at(0, 0), math.inf)
+    polygon = shapely.transform(found.polygon, lambda xy: on_lattice(xy, origin) * STEP_M / cell_m)
+    street = shapely.LineString(np.array(list(nodes.values())) * STEP_M / cell_m)
+    assert polygon.contains(street.buffer(1))
+    assert street.buffer(7).contains(polygon)
+    # Inside a bend the polygon is filled in, so its width is measured halfway along a street.
+    across = shapely.LineString([(street.coords[1][0] / 2, y) for y in (-9, 9)])
+    assert polygon.intersection(across).length == pytest.approx(5.2, abs=0.3)
+    margins = (np.array(polygon.bounds) - street.bounds) * (-1, -1, 1, 1)
+    assert margins == pytest.approx(2.2, abs=0.9)  # It is thinner at a tip.
+
+
+@in_both_hemispheres
+@pytest.mark.parametrize(
+    ("length", "gap_m", "holes"), [(9, 170, 0), (9, 230, 1), (400, 650, 0), (400, 950, 1)]
+)
+def test_a_block_is_a_hole_from_200_m_or_eight_cells_on(roads, at, length, gap_m, holes):
+    gap = gap_m / STEP_M
+    nodes = {1: (0, 0), 2: (0, length), 3: (gap, length), 4: (gap, 0)}
+    (found,) = roads(nodes, [([1, 2, 3, 4, 1],)]).isochrones(at(0, 0), math.inf)
+    assert [len(part.interiors) for part in found.polygon.geoms] == [holes]
+
+
+def test_the_polygons_of_catchments_meet_between_their_streets(roads, at):
+    nodes = {1: (0, 0), 2: (9, 0), 3: (9, 1), 4: (0, 1)}
+    network = roads(nodes, [([1, 2, 3, 4],)], weight="length")
+    points = [at(0, 0), at(0, 0), at(0, 1)]
+    south, twin, north = network.isochrones(points, 5 * STEP_M, catchments=True)
+    assert (twin.polygon.is_empty, twin.length_m) == (True, 0)
+    assert on_lattice(south.polygon.bounds)[3] == pytest.approx(0.5, abs=0.06)
+    assert on_lattice(north.polygon.bounds)[1] == pytest.approx(0.5, abs=0.06)
+    assert south.polygon.intersection(north.polygon).area < 0.01 * south.polygon.area
+    alone = network.isochrones(shapely.MultiPoint([(p.lon, p.lat) for p in points]), 5 * STEP_M)
+    assert [area.length_m / STEP_M for area in alone] == pytest.approx([5, 5, 5], 1e-4)
+
+
+def test_a_closed_street_is_not_reached(roads, at):
+    network = roads(SQUARE, RING, weight="length")
+    router = lp.Router(network.graph)
+    router.close(network.edges(1))
+    closed = lp.Roads(router.graph)
+    found = closed.isochrones([at(4, 0), at(10, 3), at(0, 0)], 1e6)
+    assert [area.length_m / STEP_M for area in found] == pytest.approx([0, 30, 30], 1e-3)
+
+
+def test_geojson_has_the_polygon_unless_the_streets_are_asked_for(roads, at):
+    found = roads(SQUARE, RING).isochrones(at(4, 0), 60)
+    (area,) = found
+    assert found.__geo_interface__ == found.geojson()
+    assert found.geojson()["features"] == [area.__geo_interface__] == [area.geojson()]
+    assert shapely.geometry.shape(area.geojson()["geometry"]) == area.polygon
+    (feature,) = found.geojson(streets=True)["features"]
+    assert shapely.geometry.shape(feature["geometry"]) == area.streets
+    assert "OpenStreetMap" in feature["properties"]["attribution"]
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        area.limit = 1
+
+
+def test_isochrones_need_a_point_and_a_limit(roads, at):
+    network = roads(SQUARE, RING)
+    for arguments in (([], 60), (at(0, 0), [])):
+        with pytest.raises(lp.InputError, match="at least one point and one limit"):
+            network.isochrones(*arguments)
 
 
 def test_catchments_share_out_the_streets(cli, write, tmp_path):

@@ -168,6 +168,80 @@ def test_a_prescribed_way_through_ways_allows_no_other(roads):
     assert network.route(at(0.5, 0), at(0.5, 1)).ways == [1, 2, 3]
 
 
+@pytest.mark.parametrize(("start", "ways"), [(0.5, [1, 2, 3, 6]), (1.5, [2, 3, 4])])
+def test_overlapping_restrictions_through_ways_both_hold(roads, start, ways):
+    # On way 3, a trip from way 1 is within both restrictions, and one from way 2 only the second.
+    nodes = {node: (node - 1, 0) for node in range(1, 7)} | {7: (3, 1), 8: (3, -3)}
+    chain = [[1, 2], [2, 3], [3, 4], [4, 5], [4, 7, 5], [4, 8, 5], [5, 6]]
+    ban = {"restriction": "no_straight_on"}
+    bans = [(1, ("way", [2, 3]), 4, ban), (2, ("way", 3), 5, ban)]
+    network = roads(nodes, [(way, ONE_WAY) for way in chain], bans)
+    assert network.route(at(start, 0), at(4, 0)).ways == ways
+    assert network.graph._notes["turn restrictions"] == "0 through a node, 2 through ways"
+
+
+@pytest.mark.parametrize(
+    ("tags", "binds"),
+    [
+        ({"restriction:motorcar": "no_left_turn", "restriction": "only_left_turn"}, "car"),
+        ({"restriction:vehicle": "no_left_turn"}, "car bike"),
+        ({"restriction:foot": "no_left_turn"}, "foot"),
+        ({"restriction": "no_left_turn", "type": "restriction:bicycle"}, "bike"),
+        ({"restriction": "no_left_turn", "except": "psv; motorcar"}, "bike"),
+        ({"restriction": "no_left_turn", "type": "route"}, ""),
+        ({"restriction": "no_left_turn", "type": "manoeuvre"}, ""),
+        ({"restriction": "no_left_turn_on_red"}, ""),
+        ({"restriction": "give_way"}, ""),
+    ],
+)
+def test_whom_a_restriction_binds(roads, tags, binds):
+    bound = []
+    for profile in ("car", "bike", "foot"):
+        network = roads(CROSS, ARMS, [(1, ("node", 2), 3, tags)], profile=profile)
+        if network.route(at(0.5, 1), at(1, 1.5)).ways != [1, 3]:
+            bound.append(profile)
+    assert bound == binds.split()
+
+
+@pytest.mark.parametrize(
+    ("value", "turns"),
+    [
+        ("no_straight_on", {"north"}),
+        ("only_straight_on", {"east"}),
+        ("no_u_turn", {"east", "north"}),
+        ("only_u_turn", {"west"}),
+    ],
+)
+def test_a_restriction_from_a_way_to_itself(roads, value, turns):
+    network = roads(CROSS, [([1, 2, 3],), ([2, 4],)], [(1, ("node", 2), 1, {"restriction": value})])
+    graph = network.graph
+    eastward = network.edges(at(0.5, 1))[0]
+    onward = set(graph.head[graph.tail == graph.head[eastward]] // 2)
+    arms = {"west": at(0.5, 1), "east": at(1.5, 1), "north": at(1, 1.5)}
+    assert {arm for arm, point in arms.items() if onward & {*network.edges(point)}} == turns
+
+
+def test_a_restriction_cuts_a_way_at_its_node_and_each_is_counted(roads):
+    ban = {"restriction": "no_straight_on"}
+    rules = [(1, ("node", 2), 1, ban), (1, ("node", [2, 3]), 1, ban), (1, ("way", 7), 1, ban)]
+    network = roads(LINE, [([1, 2, 3],)], rules)
+    assert network.graph._notes["turn restrictions"] == (
+        "1 through a node, 0 through ways, 2 dropped as invalid or off this profile's roads"
+    )
+    assert network.graph._notes["roads"] == "0.2 km, 3 junctions"
+
+
+def test_a_car_turns_back_before_a_local_road_but_not_inside_one(roads):
+    nodes = {node: (node - 1, 0) for node in range(1, 6)}
+    local = {"access": "destination"}
+    network = roads(nodes, [([1, 2],), ([2, 3],), ([3, 4], local), ([4, 5], local)])
+    streets, graph = network._streets, network.graph
+    turns = slice(streets.segment.size, None)
+    before, after = (streets.segment[ends[turns] // 2] for ends in (graph.tail, graph.head))
+    junctions = streets.junction[graph.tail[turns][before == after]]
+    assert set(junctions.tolist()) == {0, 2, 4}
+
+
 @pytest.mark.parametrize("to", [99, 2])
 def test_a_restriction_to_a_missing_or_shut_way_is_dropped_and_counted(roads, to):
     arms = [ARMS[0], ([2, 3], {"access": "no"}), *ARMS[2:4]]
@@ -205,6 +279,36 @@ def test_a_local_road_carries_no_through_traffic(roads, tags, start, end, ways):
     network = roads(BYPASS, [([1, 2],), ([2, 7, 3], tags), ([2, 5, 6, 3],), ([3, 4],), ([7, 8],)])
     trip = network.route(at(*start), at(*end))
     assert (trip.ways, lp.verify(network.graph, trip)) == (ways, 0)
+
+
+@pytest.mark.parametrize(("direction", "there", "back"), [("forward", 3, 2), ("backward", 2, 3)])
+def test_a_road_may_be_local_in_one_direction(roads, direction, there, back):
+    tags = {f"motor_vehicle:{direction}": "destination"}
+    network = roads(BYPASS, [([1, 2],), ([2, 3], tags), ([2, 5, 6, 3],), ([3, 4],)])
+    assert network.route(at(0.5, 0), at(2.5, 0)).ways == [1, there, 4]
+    assert network.route(at(2.5, 0), at(0.5, 0)).ways == [4, back, 1]
+
+
+def test_streets_behind_local_roads_carry_no_through_traffic_in_each_of_two_networks(roads):
+    # A short cut of three ways, of which the outer two are local; and the same farther north.
+    shape = [(0, 0), (1, 0), (2, 0), (3, 0), (4, 0), (5, 0), (1, 3), (4, 3)]
+    local = {"access": "destination"}
+    pieces = [([1, 2], {}), ([2, 3], local), ([3, 4], {}), ([4, 5], local), ([5, 6], {})]
+    pieces.append(([2, 7, 8, 5], {}))
+    nodes = {}
+    ways = []
+    for copy in (0, 1):
+        nodes |= {10 * copy + node: (x, y + 9 * copy) for node, (x, y) in enumerate(shape, 1)}
+        ways += [([10 * copy + node for node in way], tags) for way, tags in pieces]
+    network = roads(nodes, ways)
+    for copy in (0, 1):
+        for start, end, expected in (
+            (0.5, 4.5, [1, 6, 5]),
+            (0.5, 2.5, [1, 2, 3]),
+            (2.5, 4.5, [3, 4, 5]),
+        ):
+            trip = network.route(at(start, 9 * copy), at(end, 9 * copy))
+            assert [way - 6 * copy for way in trip.ways] == expected
 
 
 def test_a_local_road_that_is_the_only_way_is_taken(roads):

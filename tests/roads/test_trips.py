@@ -1,6 +1,7 @@
 """What a trip has: its ends, stops, steps and proof; and matrices, profiles and corridors."""
 
 import dataclasses
+import json
 import pickle
 
 import geopandas
@@ -13,7 +14,7 @@ from scipy.optimize import linear_sum_assignment
 
 import lassopath as lp
 from lassopath.graph.lines import Lines
-from tests.roads.osm import CROSS, STEP_M, at, in_both_hemispheres
+from tests.roads.osm import CROSS, STEP_M, at, document, in_both_hemispheres, place
 
 NAMED = [
     ([1, 2], {"name": "West"}),
@@ -223,6 +224,154 @@ def test_transport_between_points_is_the_assignment_of_their_matrix(roads, at):
     assert "West" in plan.to_table("flows")["name"].to_pylist()
     with pytest.raises(lp.CertificateError):
         lp.verify(network.graph, dataclasses.replace(plan, flow=plan.flow * 2))
+
+
+def test_a_plan_tells_its_shipments_its_streets_and_their_shapes(roads):
+    network = roads(CROSS, NAMED, weight="length")
+    depot, east, north = at(0.5, 1), at(2, 1.25), at(1, 1.5)
+    plan = network.transport({depot: 5}, {east: 2, north: 1}, partial=True)
+    start = {"source": 0, "source_lat": depot.lat, "source_lon": depot.lon}
+    assert sorted(plan.to_table().to_pylist(), key=lambda row: row["target"]) == [
+        {**start, "target": number, "target_lat": end.lat, "target_lon": end.lon, **rest}
+        for number, end, rest in (
+            (0, east, {"amount": 2, "length_m": pytest.approx(1.75 * STEP_M, 1e-4)}),
+            (1, north, {"amount": 1, "length_m": pytest.approx(STEP_M, 1e-4)}),
+        )
+    ]
+    flows = plan.to_table("flows").select(["way", "name", "flow"]).to_pylist()
+    expected = [(1, "West", 3), (2, "West", 2), (3, "N 4", 1), (5, "Round", 2)]
+    assert [tuple(row.values()) for row in flows] == expected
+    drawn = {
+        feature["properties"]["edge"]: feature["properties"]["flow"]
+        for feature in plan.__geo_interface__["features"]
+    }
+    listed = plan.to_table("flows").to_pydict()
+    assert drawn == dict(zip(listed["edge"], listed["flow"], strict=True))
+    with pytest.raises(lp.InputError, match="partial"):
+        network.transport({depot: 5}, {east: 2})
+
+
+def test_a_capacity_sends_the_rest_round_and_an_earlier_plan_is_only_a_start(roads):
+    network = roads(CROSS, NAMED, weight="length")
+    sides = {at(0.5, 1): 3}, {at(2, 1.25): 3}
+    capacity = np.full(network.graph.n_edges, np.inf)
+    capacity[network.edges(2)] = 1
+    free = network.transport(*sides)
+    other = network.transport({at(1, 0): 1, at(1, 2): 1}, {at(0, 1): 2})
+    for start in (None, free, other):
+        plan = network.transport(*sides, capacity, start=start)
+        assert plan.cost == pytest.approx((1.75 + 2 * 3.25) * STEP_M, 1e-4)
+        assert sorted((trip.ways, amount) for trip, amount in plan.shipments()) == [
+            ([1, 2, 5], 1),
+            ([1, 3, 5], 2),
+        ]
+
+
+def test_transport_names_what_it_cannot_take(roads):
+    network = roads({1: (0, 0), 2: (1, 0), 3: (0, 20), 4: (1, 20)}, [([1, 2],), ([3, 4],)])
+    here, there = at(0, 0), at(0.5, 20)
+    series = geopandas.GeoSeries([shapely.Point(here.lon, here.lat)])
+    for bad in ([here], [(here, 1, 2)], series):
+        with pytest.raises(lp.InputError, match="demand must be a dict from points to amounts"):
+            network.transport({here: 1}, bad)
+    with pytest.raises(lp.InputError, match=f"supply.*{here.lat}"):
+        network.transport({here: -1}, {here: 1})
+    with pytest.raises(lp.NoPathError, match=f"{here.lat},{here.lon}|{there.lat},{there.lon}"):
+        network.transport({here: 1}, {there: 1})
+
+
+def test_a_router_must_be_for_the_same_streets(roads):
+    network, ends = roads(CROSS, NAMED), (at(0.5, 1), at(1, 1.5))
+    copy = pickle.loads(pickle.dumps(network))
+    assert network.route(*ends, method=lp.Router(copy.graph)).ways == [1, 3]
+    for other in (roads(CROSS, NAMED[:3]).graph, lp.Graph.from_edges([(0, 1)])):
+        with pytest.raises(lp.InputError, match="this Router is for another graph"):
+            network.route(*ends, method=lp.Router(other))
+    with pytest.raises(lp.InputError, match="not a road network"):
+        lp.Roads(other)
+    with pytest.raises(lp.InputError, match="way 6 is not a road"):
+        network.edges(6)
+
+
+@pytest.mark.parametrize("method", ["lars", "index"])
+def test_a_trip_is_proven_where_a_street_has_a_negative_weight(roads, method):
+    network = roads(CROSS, NAMED, weight="length")
+    router = lp.Router(network.graph, "lars")
+    router.set_weights({network.edges(2)[0]: -90.0})
+    changed = lp.Roads(router.graph)
+    for end, cost in ((at(2, 1.25), 0.75 * STEP_M - 90), (at(2, 1), 0.5 * STEP_M - 90)):
+        trip = changed.route(at(0.5, 1), end, method=method)
+        assert (trip.cost, lp.verify(changed.graph, trip)) == (pytest.approx(cost, 1e-3), 0)
+
+
+def test_a_trip_by_an_iterative_solver_has_a_bound_below_its_cost(roads):
+    network = roads(CROSS, NAMED)
+    trip = network.route(at(0.5, 1), at(2, 1.5), method="admm")
+    assert trip.cost == pytest.approx(network.route(at(0.5, 1), at(2, 1.5)).cost)
+    assert 0.99 * trip.cost < trip.lower_bound <= trip.cost
+
+
+def test_a_large_matrix_is_put_together_from_blocks(roads, monkeypatch):
+    monkeypatch.setattr("lassopath.roads.roads._CELLS_PER_BLOCK", 1)
+    network = roads({1: (0, 0), 2: (0, 3), 3: (0, 6)}, [([1, 2],), ([2, 3],)], weight="length")
+    starts, ends = np.linspace(0, 6, 601), np.array([0.5, 3, 5])
+    found = network.distance_matrix([at(0, y) for y in starts], [at(0, y) for y in ends])
+    assert found == pytest.approx(abs(starts[:, None] - ends) * STEP_M, abs=0.01)
+    assert network.distance_matrix([at(0, 0)], []).shape == (1, 0)
+
+
+LADDER = {1: (0, -1), 2: (0, 0), 3: (0, 10), 4: (0, 11)}
+DETOURS = [0.2, 0.5, 0.9, 1.4, 1.6]
+"""How far to the side each of some ways from node 2 to node 3 runs."""
+
+
+@pytest.fixture
+def ladder(roads):
+    nodes = dict(LADDER)
+    ways = [([1, 2],), ([3, 4],), ([2, 3],)]
+    for number, x in enumerate(DETOURS, 1):
+        nodes |= {10 * number: (x, 0), 10 * number + 1: (x, 10)}
+        ways.append(([2, 10 * number, 10 * number + 1, 3],))
+    return roads(nodes, ways, weight="length")
+
+
+def test_alternatives_are_three_within_a_quarter_unless_told_otherwise(ladder):
+    def lengths(**options):
+        trips = ladder.alternatives(at(0, -0.5), at(0, 10.5), **options)
+        return [round(trip.length_m / STEP_M, 2) for trip in trips]
+
+    assert lengths() == lengths(in_order=True) == [11, 11.4, 12]
+    assert lengths(k=9) == lengths(k=9, in_order=True) == [11, 11.4, 12, 12.8]
+    assert lengths(k=9, stretch=9, in_order=True) == [11, 11.4, 12, 12.8, 13.8, 14.2]
+    with pytest.raises(lp.InputError, match="k must be"):
+        lengths(k=0, in_order=True)
+    flow = ladder.corridor(at(0, -0.5), at(0, 10.5))
+    assert flow.shortest < flow.longest <= 1.1 * flow.shortest
+
+
+def test_the_best_trips_in_order_neither_loop_nor_drive_past_an_end(ladder):
+    def ways(start, end):
+        return [trip.ways for trip in ladder.alternatives(start, end, 4, 99, in_order=True)]
+
+    assert ways(at(0, 4), at(0, 6)) == [[3], [3, 4, 3], [3, 5, 3], [3, 6, 3]]
+    assert ways(at(0, 0), at(0, 10)) == [[3], [4], [5], [6]]
+    assert len(ways(at(0, 4), at(0, 4))) == 1
+
+
+@pytest.mark.parametrize(
+    ("update", "seconds"),
+    [("weight\n1,90", 90), ("speed_kph\n1,36", 0.3 * STEP_M), ("speed_kph\n1,0", None)],
+)
+def test_a_change_to_a_way_is_shared_among_its_stretches(cli, write, update, seconds):
+    nodes = {1: (0, 0), 2: (0, 1), 3: (0, 3), 4: (1, 1)}
+    town = write("a.osm", document(nodes, [([1, 2, 3],), ([2, 4],)]))
+    changes = write("changes.csv", f"way,{update}")
+    for end, share in ((1, 1 / 3), (3, 1)):
+        result = cli("route", town, place(0, 0), place(0, end), "--update", changes, "--json")
+        if seconds is None:
+            assert "no route" in result.err
+        else:
+            assert json.loads(result.out)["duration_s"] == pytest.approx(share * seconds, 1e-4)
 
 
 def test_a_misspelt_road_class_is_warned_of():
