@@ -12,18 +12,17 @@ from lassopath.runtime.arrays import Floats, Ints
 Edged = Any
 """A Graph, which imports this module."""
 
+_WHOLE = (int, np.integer)
+_FLOATS = {float, np.float64}
+
 
 def edge_ids(graph: Edged, edges: Iterable[int]) -> Ints:
     """The ids as an array, if each is one of the graph's."""
-    if isinstance(edges, str) or not isinstance(edges, Iterable):
+    if isinstance(edges, str) or not hasattr(edges, "__iter__"):
         raise InputError(f"edges must be a list of edge ids, got {edges!r}; try [{edges!r}]")
     ids, count = edges.tolist() if isinstance(edges, np.ndarray) else list(edges), graph.n_edges
     for edge in ids:
-        if (
-            isinstance(edge, bool)
-            or not isinstance(edge, int | np.integer)
-            or not 0 <= edge < count
-        ):
+        if isinstance(edge, bool) or not isinstance(edge, _WHOLE) or not 0 <= edge < count:
             raise InputError(
                 f"there is no edge {edge!r}; edge ids, as in route.edges, run from 0 to {count - 1}"
             )
@@ -35,6 +34,9 @@ def new_weights(graph: Edged, weights: Any) -> tuple[Ints, Floats]:
     if hasattr(weights, "items"):
         mapping = dict(weights.items())
         edges, values = edge_ids(graph, mapping), list(mapping.values())
+        if set(map(type, values)) <= _FLOATS:
+            # The usual update has nothing to convert, and takes only microseconds in all.
+            return edges, np.array(values, np.float64)
     elif not isinstance(weights, str) and np.shape(weights) == (graph.n_edges,):
         edges, values = np.arange(graph.n_edges), weights
     else:

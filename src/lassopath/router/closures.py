@@ -8,7 +8,7 @@ import numpy as np
 
 from lassopath.runtime.arrays import Bools, Ints
 
-_FEW = 32
+_FEW = 16
 
 
 class Closures(NamedTuple):
@@ -36,11 +36,11 @@ class Closures(NamedTuple):
 
     def changed(self, weights: Mapping[int, float | None]) -> "Closures":
         """These closures with some edges closed, given other weights, or reopened by None."""
-        following = Closures(self.earlier, {**self.recent, **weights})
+        recent = {**self.recent, **weights}
         # Merging copies every closure. At this size that costs a change as much as the line above.
-        if len(following.recent) > _FEW + math.isqrt(len(self.earlier)):
-            return Closures(following.as_dict(), {})
-        return following
+        if len(recent) > _FEW + math.isqrt(len(self.earlier)):
+            return Closures(Closures(self.earlier, recent).as_dict(), {})
+        return Closures(self.earlier, recent)
 
     def as_dict(self) -> dict[int, float]:
         """Each closed edge with its weight, in a new dict."""

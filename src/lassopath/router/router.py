@@ -209,22 +209,20 @@ class Router:
                     self._current(), None
                 )  # The index can wait for a query.
             weight = self._working.weight
-            closing = {
-                edge: before
-                for edge, before in zip(ids.tolist(), weight[ids].tolist(), strict=True)
-                if closures.weight_of(edge) is None
-            }
-            self._update(ids, np.full(ids.size, math.inf), closures.changed(closing))
+            closing = {}
+            for edge in ids.tolist():
+                if closures.weight_of(edge) is None:
+                    closing[edge] = weight.item(edge)
+            self._update(ids, np.array([math.inf] * ids.size), closures.changed(closing))
 
     def reopen(self, edges: Iterable[int]) -> None:
         """Give closed edges their weights back. Edges that are not closed stay as they are."""
         with self._lock:
             closures = self._state.closures
-            opening = {
-                edge: weight
-                for edge in edge_ids(self._state.shape, edges).tolist()
-                if (weight := closures.weight_of(edge)) is not None
-            }
+            opening = {}
+            for edge in edge_ids(self._state.shape, edges).tolist():
+                if (weight := closures.weight_of(edge)) is not None:
+                    opening[edge] = weight
             ids = np.array(list(opening), np.int64)
             values = np.array(list(opening.values()))
             self._update(ids, values, closures.changed(dict.fromkeys(opening)))

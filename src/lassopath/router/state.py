@@ -75,6 +75,9 @@ def check_cycles(graph: Graph) -> bool:
 def are_safe(weights: Floats) -> bool:
     """Whether the weights are allowed on any graph."""
     if weights.size < _FEW:
-        return all(0 <= weight < _SAFE_WEIGHT or weight == math.inf for weight in weights.tolist())
+        for weight in weights.tolist():  # noqa: SIM110 (a generator would slow a small update)
+            if not (0 <= weight < _SAFE_WEIGHT or weight == math.inf):
+                return False
+        return True
     largest = weights.max(where=weights < math.inf, initial=0)
     return bool(weights.min() >= 0 and largest < _SAFE_WEIGHT)
