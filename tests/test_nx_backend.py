@@ -152,11 +152,15 @@ def test_views_follow_their_graph(look, backend):
 
 @pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph])
 def test_weights_edited_in_place_are_noticed(kind):
-    graph, rng = kind(nx.grid_2d_graph(14, 14)), random.Random(0)
-    edges, nodes = [data for *_, data in graph.edges(data=True)], list(graph)
-    for _ in range(400):
-        rng.choice(edges)["w"] = rng.choice([0, 0.25, 9, None])
-        source, target = rng.sample(nodes, 2)
+    graph, rng = kind(nx.grid_2d_graph(24, 24)), random.Random(0)
+    nodes = list(graph)
+    for _ in range(200):
+        # Short searches around the edit, which check only the weights that they have met.
+        source = rng.choice(nodes)
+        near = list(nx.single_source_shortest_path_length(graph, source, 3))
+        target = rng.choice(near)
+        *_, data = rng.choice(list(graph.edges(near, data=True)))
+        data["w"] = rng.choice([0, 0.25, 9, None])
         for function, ends in (
             (nx.dijkstra_path_length, (source, target)),
             (nx.single_source_dijkstra_path_length, (source, 3)),

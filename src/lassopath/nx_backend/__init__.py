@@ -2,15 +2,30 @@
 
 from functools import cache
 from inspect import signature
+from types import SimpleNamespace
 from typing import Any
 
 from lassopath.nx_backend.calls import Calls
-from lassopath.nx_backend.weighted import Converted, is_view
+from lassopath.nx_backend.weighted import Converted, cached_conversions, is_view
+
+_Weighted = SimpleNamespace
+"""A NetworkX graph that was pickled under release 0.1 names this class, and `Converted` here."""
 
 
 @cache
 def _parameters(name: str) -> list[str]:
     return list(signature(getattr(Calls, name)).parameters)
+
+
+def _forget_failures(graph: Any) -> None:
+    """Remove NetworkX's notes that a conversion failed, after which it would never try again.
+
+    Ours fails only by accident, as when memory runs out.
+    """
+    conversions = cached_conversions(graph) or {}
+    for key, entry in list(conversions.items()):
+        if not isinstance(entry, Converted):
+            conversions.pop(key, None)
 
 
 class Backend(Calls):
@@ -27,6 +42,7 @@ class Backend(Calls):
     @staticmethod
     def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
         given = dict(zip(_parameters(name), args, strict=False), **kwargs)
+        _forget_failures(given.get("G"))
         if callable(given.get("weight")):
             return "the weight is a function"
         if given.get("method", "dijkstra") not in ("dijkstra", "bellman-ford"):

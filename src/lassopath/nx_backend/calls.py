@@ -1,16 +1,27 @@
 """NetworkX's functions, with their names, arguments and errors."""
 
+import math
 from collections.abc import Callable, Hashable, Iterator
+from contextlib import suppress
 from typing import Any
 
 import networkx as nx
-import numpy as np
 
 from lassopath.graph.labels import Node
 from lassopath.nx_backend.flows import cheapest_flow
 from lassopath.nx_backend.weighted import Converted, Weighted
 
 Cutoff = float | None
+
+
+_IN_NETWORKX = {
+    (Weighted.both, False): "single_source_dijkstra",
+    (Weighted.paths, False): "single_source_dijkstra_path",
+    (Weighted.lengths, False): "single_source_dijkstra_path_length",
+    (Weighted.paths, True): "single_source_bellman_ford_path",
+    (Weighted.lengths, True): "single_source_bellman_ford_path_length",
+}
+"""For a question, and whether weights may be negative, NetworkX's function of one source."""
 
 
 def _for_each(
@@ -20,13 +31,34 @@ def _for_each(
     cutoff: Cutoff,
     signed: bool = False,
 ) -> Iterator[Any]:
-    G.ask(weight, lambda _: None, signed=signed)  # Declines now, while NetworkX can still step in.
-    return ((node, G.ask(weight, question, [node], cutoff, signed=signed)) for node in G.original)
+    """Each node with its answer, on the graph as it is when that node's turn comes."""
+    G.ask(weight, Weighted.check, signed=signed)  # Declines now, while NetworkX can still step in.
+
+    def answer(source: Node) -> Any:
+        with suppress(NotImplementedError):
+            return G.ask(weight, question, [source], cutoff, signed=signed)
+        # The graph has been edited since, and it is too late to decline.
+        function = getattr(nx, _IN_NETWORKX[question, signed])
+        options = {} if signed else {"cutoff": cutoff}
+        return function(G.original, source, weight=weight, backend="networkx", **options)
+
+    return ((source, answer(source)) for source in G.original)
+
+
+def _simple_paths(G: Converted, source: Node, target: Node, weight: Hashable) -> Iterator[Any]:
+    """As in NetworkX, the graph is read, and errors are raised, when the first path is wanted."""
+    try:
+        paths = G.ask(weight, Weighted.ranked, source, target)
+    except NotImplementedError:
+        paths = nx.shortest_simple_paths(G.original, source, target, weight, backend="networkx")
+    yield from paths
 
 
 def _hops(cutoff: Cutoff) -> Cutoff:
-    """NetworkX finishes the level that a fractional cutoff falls into."""
-    return None if cutoff is None else float(np.ceil(cutoff))
+    """NetworkX begins another level while the cutoff exceeds the last, which NaN never does."""
+    if cutoff is None or cutoff == math.inf:
+        return None
+    return math.ceil(cutoff) if cutoff > 0 else 0
 
 
 def _listed(sources: Any) -> list[Node]:
@@ -44,7 +76,8 @@ def _to_target(found: tuple[Any, Any], target: Node) -> Any:
 
 
 def _shortest(G: Converted, ends: tuple[Node, Node], weight: Any, method: str, paths: bool) -> Any:
-    (source, target), signed = ends, method == "bellman-ford"
+    source, target = ends
+    signed = method == "bellman-ford" and weight is not None
     if source is not None and target is not None:
         absent = nx.NodeNotFound if weight is None or (paths and not signed) else nx.NetworkXNoPath
         return G.ask(weight, Weighted.route, source, target, absent, signed=signed)[paths]
@@ -132,7 +165,8 @@ class Calls:
     def shortest_simple_paths(
         G: Converted, source: Node, target: Node, weight: Hashable = None
     ) -> Any:
-        return G.ask(weight, Weighted.ranked, source, target)
+        G.ask(weight, Weighted.check)  # Declines now, while NetworkX can still step in.
+        return _simple_paths(G, source, target, weight)
 
     @staticmethod
     def single_source_dijkstra(
