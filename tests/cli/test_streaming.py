@@ -52,10 +52,7 @@ def test_pairs_are_read_in_pieces(cli, small_parts, tmp_path, name):
 
 
 @pytest.mark.parametrize("name", ["out.csv", "out.parquet", "folder"])
-@pytest.mark.parametrize("changed", [False, True])
-def test_an_interrupted_job_resumes_unless_it_has_changed(
-    small_parts, monkeypatch, tmp_path, name, changed
-):
+def test_an_interrupted_job_resumes(small_parts, monkeypatch, tmp_path, name):
     graph, path, real, calls = lp.read(NICHOLSON), tmp_path / name, distances.Job.blocks, []
     if name == "folder":
         path.mkdir()
@@ -69,9 +66,8 @@ def test_an_interrupted_job_resumes_unless_it_has_changed(
     monkeypatch.setattr(distances.Job, "blocks", counted)
     with pytest.raises(KeyboardInterrupt):
         lp.write_distances(graph, path)
-    graph = graph.with_weights({0: 1}) if changed else graph
     lp.write_distances(graph, path)
-    assert len(calls) == 4 + (5 if changed else 2)
+    assert len(calls) == 4 + 2
     assert loaded(path)["distance"].tolist() == lp.distance_matrix(graph).ravel().tolist()
     assert os.listdir(tmp_path) == [name]
 

@@ -41,7 +41,7 @@ def alternatives(
     from lassopath.sites.facts import unit_of
     from lassopath.sites.geojson import geojson as shapes
 
-    options.check_outputs([geojson], [file, nodes], plot)
+    options.check_outputs([geojson], [file, nodes, options.profile_file(profile)], plot)
     site = open_site(file, weight, directed, nodes, columns, format, profile, avoid)
     problem = site.between(site.place(source), site.place(target))
     most = 0.25 if stretch is None else stretch

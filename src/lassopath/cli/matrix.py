@@ -1,5 +1,6 @@
 """``lassopath matrix``."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -46,9 +47,9 @@ def matrix(
     if pairs and (sources or targets):
         raise InputError("give either --pairs, or --sources and --targets")
     lists = [Path(text) for text in (sources or []) + (targets or [])]
-    options.check_outputs(
-        [None if output and output.is_dir() else output], [file, nodes, pairs, *lists]
-    )
+    inputs = [file, nodes, pairs, options.profile_file(profile), *lists]
+    if output and not os.path.isdir(os.path.expanduser(output)):
+        options.check_outputs([output], inputs)
     threads, limit = worker_count(workers), check_cutoff(cutoff)
     site = open_site(file, weight, directed, nodes, columns, format, profile, avoid)
     if pairs:

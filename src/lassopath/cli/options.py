@@ -1,6 +1,7 @@
 """The arguments and options that several commands share, so that they agree."""
 
 import os
+import re
 from collections.abc import Iterable
 from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import replace
@@ -12,6 +13,13 @@ from typer import Argument, Option
 from lassopath.errors import InputError
 from lassopath.methods import METHODS, Iterative, Settings, resolve
 from lassopath.plots.figures import check_figure
+from lassopath.runtime.outputs import check_apart
+
+_COMPANIONS = {
+    ".shp": [".dbf", ".shx", ".prj", ".cpg"],
+    ".asc": [".prj"],
+    ".gr": [".co"],
+}
 
 File = Annotated[
     Path,
@@ -81,17 +89,27 @@ def check_outputs(
     outputs: Iterable[Path | None], inputs: Iterable[Path | None], plot: Path | None = None
 ) -> None:
     """Refuse, before any work, outputs that cannot be written or would replace something given."""
-    taken = {os.path.realpath(path.expanduser()) for path in inputs if path}
-    for path in filter(None, [*outputs, plot]):
-        real = os.path.realpath(path.expanduser())
-        if real in taken:
-            raise InputError(f"{path} is also an input or another output; choose another name")
+    written = [path for path in [*outputs, plot] if path]
+    check_apart(written, [each for path in inputs if path for each in _with_companions(path)])
+    for path in written:
+        real = os.path.realpath(os.path.expanduser(path))
         if os.path.isdir(real) or not os.path.isdir(os.path.dirname(real)):
             why = "it is a folder" if os.path.isdir(real) else "its folder does not exist"
             raise InputError(f"cannot write {path}: {why}")
-        taken.add(real)
     if plot:
         check_figure(plot)
+
+
+def _with_companions(path: Path) -> list[Path]:
+    """An input, and the files that are read with it if they lie beside it."""
+    stem, extension = os.path.splitext(re.sub(r"\.(gz|bz2|xz|zip)$", "", str(path)))
+    endings = _COMPANIONS.get(extension.lower(), [])
+    return [path, *(Path(stem + case) for end in endings for case in (end, end.upper()))]
+
+
+def profile_file(profile: str | None) -> Path | None:
+    """The file that ``--profile`` names, unless it names a built-in profile."""
+    return Path(profile) if profile and profile.lower().endswith(".toml") else None
 
 
 def cluster(address: str | None) -> AbstractContextManager[Any]:

@@ -28,7 +28,7 @@ def prepare(
     """Index a graph into a file that every command takes."""
     from lassopath.cli.inputs import open_site
 
-    options.check_outputs([output], [file, nodes])
+    options.check_outputs([output], [file, nodes, options.profile_file(profile)])
     settings = options.settings_from(method, gap)
     site = open_site(file, weight, directed, nodes, columns, format, profile, avoid)
     graph = site.graph

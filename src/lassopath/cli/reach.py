@@ -59,12 +59,17 @@ def reach(
 ) -> None:
     """Find what is within reach of the nearest source: a tree, or on roads isochrones."""
     from lassopath.cli.inputs import open_site
-    from lassopath.formats.writing import write_table
+    from lassopath.formats.writing import is_parquet, write_table
     from lassopath.sites.geojson import geojson as shapes
     from lassopath.sites.places import read_places
 
-    options.check_outputs([output, geojson], [file, nodes, *map(Path, sources)], plot)
+    inputs = [file, nodes, options.profile_file(profile), *map(Path, sources)]
+    options.check_outputs([output, geojson], inputs, plot)
     site = open_site(file, weight, directed, nodes, columns, format, profile, avoid)
+    is_surface = output is not None and output.suffix.lower() in (".tif", ".tiff")
+    if is_surface and site.streets is not None:
+        raise InputError(f"cannot write {output}: on roads the name must end in .csv or .parquet")
+    is_parquet(output)  # Refuses a name before any other output is replaced.
     places, limits = read_places(site, sources), cutoff or [math.inf]
     if site.streets is None:
         if each or streets or len(limits) > 1:
@@ -81,9 +86,6 @@ def reach(
         from lassopath.plots.results import save_plot
 
         save_plot(plot, result, site)
-    is_surface = output is not None and output.suffix.lower() in (".tif", ".tiff")
-    if is_surface and site.streets is not None:
-        raise InputError(f"cannot write {output}: on roads the name must end in .csv or .parquet")
     if is_surface:
         result.to_geotiff(output)
     elif output or not (json or geojson or plot):

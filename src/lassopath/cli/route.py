@@ -62,7 +62,7 @@ def route(
     from lassopath.cli.inputs import open_site, solver_for
     from lassopath.sites.facts import unit_of
 
-    options.check_outputs([geojson], [file, nodes, update], plot)
+    options.check_outputs([geojson], [file, nodes, update, options.profile_file(profile)], plot)
     site = open_site(file, weight, directed, nodes, columns, format, profile, avoid)
     if site.streets is None and (via or steps):
         raise InputError("--via and --steps need roads, from an OpenStreetMap extract")

@@ -46,7 +46,7 @@ def trace(
     settings = options.settings_from(method, gap)
     if not isinstance(settings, Lars | Iterative):
         raise InputError(f"trace follows lars, admm, inadmm or basis-pursuit, not {method!r}")
-    options.check_outputs([], [file, nodes], plot)
+    options.check_outputs([], [file, nodes, options.profile_file(profile)], plot)
     site = open_site(file, weight, directed, nodes, columns, format, profile, avoid)
     problem = site.between(site.place(source), site.place(target))
     if isinstance(settings, Lars) or problem.source == problem.target:

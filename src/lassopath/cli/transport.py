@@ -67,7 +67,8 @@ def transport(
     from lassopath.sites.geojson import geojson as shapes
     from lassopath.sites.site import Site
 
-    options.check_outputs([output, flows, geojson], [file, nodes, supply, demand], plot)
+    inputs = [file, nodes, supply, demand, options.profile_file(profile)]
+    options.check_outputs([output, flows, geojson], inputs, plot)
     for table in (output, flows):
         is_parquet(table)
     asked = {"partial": partial, "method": _settings(method, gap, parts, scheduler), "start": None}

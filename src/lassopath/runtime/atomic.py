@@ -1,6 +1,7 @@
 """Writing a file whole or not at all."""
 
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Iterator
@@ -10,13 +11,32 @@ from typing import BinaryIO
 
 from lassopath.errors import InputError
 
+_STANDARD = {"/dev/stdout": 1, "/dev/stderr": 2}
+
+
+def _descriptor(path: str | os.PathLike[str]) -> int | None:
+    """The open file of this process that a name such as /dev/stdout stands for."""
+    name = os.path.abspath(path)
+    numbered = re.fullmatch(r"/(?:dev|proc/self)/fd/([0-9]{1,9})", name)
+    return int(numbered[1]) if numbered else _STANDARD.get(name)
+
+
+def is_replaceable(path: str | os.PathLike[str]) -> bool:
+    """Whether a path is that of a plain file, or of none yet, and not of a pipe or a device."""
+    return _descriptor(path) is None and (os.path.isfile(path) or not os.path.exists(path))
+
 
 @contextmanager
 def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """Yield a binary file that replaces `path` only when the block ends without an error."""
     path = os.path.expanduser(path)
     try:
-        if os.path.exists(path) and not os.path.isfile(path):
+        if (descriptor := _descriptor(path)) is not None:
+            # The shell may be appending it to a file of earlier results, which must stay.
+            with open(descriptor, "wb", closefd=False) as file:
+                yield file
+            return
+        if not is_replaceable(path):
             # A pipe or a device cannot be replaced, only written to; a folder fails here.
             with open(path, "wb") as file:
                 yield file

@@ -4,10 +4,10 @@ import logging
 import os
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from itertools import chain, islice
+from contextlib import ExitStack
+from itertools import chain, count, islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -23,23 +23,16 @@ from lassopath.queries.batch.runner import check_cutoff, worker_count
 from lassopath.roads.roads import Roads
 from lassopath.router.router import Router
 from lassopath.runtime import progress
-from lassopath.runtime.atomic import atomic_write
+from lassopath.runtime.atomic import atomic_write, is_replaceable
+from lassopath.runtime.outputs import check_apart, locked
 from lassopath.sites.distances import Job, Request, Solver
+from lassopath.sites.parts import Part, for_dataset, remove_drafts, remove_joined, yield_to_rival
 from lassopath.sites.places import of_objects, read_pairs
 from lassopath.sites.site import Site
 
 PART = 1 << 22
 """The distances in one part."""
 _PAIRS_PER_PIECE = 1 << 20
-
-
-class _Part(NamedTuple):
-    job: Job
-    rows: range
-    is_last: bool
-    """Whether it ends its job."""
-    key: str
-    """A digest of all that its content depends on."""
 
 
 def write_distances(
@@ -59,6 +52,12 @@ def write_distances(
     `path` is a .csv, .tsv or .parquet file, or an existing folder that gets Parquet parts. Give
     `sources` and `targets` as for `distance_matrix`, or `pairs` as an iterable or the path of a
     table. The same call after an interruption goes on from the parts already written.
+
+    Raises
+    ------
+    InputError
+        If `path` is the table of pairs, or a folder that holds the parts of another job, or if a
+        running job is writing parts there. Nothing is then changed.
     """
     check_graph(graph := graph.graph if isinstance(graph, Roads) else graph)
     site = Site(graph)
@@ -70,6 +69,8 @@ def write_distances(
         requests: Iterable[Request] = [Request(starts, ends, False)]
     else:
         is_file = isinstance(pairs, str | os.PathLike)
+        if is_file:
+            check_apart([as_path(path)], [as_path(pairs)])
         sides = read_pairs(site, as_path(pairs)) if is_file else _in_pieces(site, iter(pairs))
         requests = (Request(own[0], own[1], True) for own in sides)
     stream(site, requests, as_path(path), resolve(method), (workers, client, cutoff))
@@ -96,31 +97,52 @@ def stream(
 ) -> None:
     """Write to a file, a folder, or standard output. `options` are workers, client and cutoff."""
     workers, client, cutoff = worker_count(options[0]), options[1], check_cutoff(options[2])
+    path = None if path is None else as_path(path)
     is_folder = path is not None and path.is_dir()
     binary = is_folder or is_parquet(path)
     with Solver(site, method, workers, client, cutoff) as solver:
-        parts = _parts(solver, requests)
-        opening = list(islice(parts, 2))
-        request = opening[0].job.request
-        total = None if request.paired and opening[1:] else len(request.sources) * request.per_row
-        with progress.task("distances", total) as report:
-            writer, every = _Writer(site, request, binary, report), chain(opening, parts)
-            if path is None or not (
-                is_folder or (opening[1:] and (path.is_file() or not path.exists()))
-            ):
-                writer.write(every, path)
-                return
-            folder = path if is_folder else path.with_name(f"{path.name}.parts")
-            written = _write_parts(writer, every, folder, ".parquet" if is_folder else path.suffix)
-    if not is_folder:
-        _join(written, path, writer.schema if binary else None)
-        for own in written:
-            own.unlink()
-        with suppress(OSError):
-            folder.rmdir()
+        later = _with_final_marked(_parts(solver, requests))
+        first = next(later)
+        parts = chain([first], later)
+        request = first.job.request
+        is_known = first.is_final or not request.paired
+        total = len(request.sources) * request.per_row if is_known else None
+        with ExitStack() as lock:
+            with progress.task("distances", total) as report:
+                writer = _Writer(site, request, binary, report)
+                if path is not None and is_folder:
+                    with locked(path):
+                        _write_parts(writer, for_dataset(parts, path), path, None)
+                    return
+                if path is None or first.is_final or not is_replaceable(path):
+                    writer.write(parts, path)
+                    return
+                folder = _folder_beside(path)
+                lock.enter_context(locked(folder))
+                written = _write_parts(writer, parts, folder, path.suffix)
+            solver.close()  # Joining has no use for the cluster.
+            _join(written, path, writer.schema if binary else None)
+            remove_joined(written, folder)
 
 
-def _parts(solver: Solver, requests: Iterable[Request]) -> Iterator[_Part]:
+def _folder_beside(path: Path) -> Path:
+    folder = path.with_name(f"{path.name}.parts")
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make {folder} for the parts: {error.strerror}") from error
+    return folder
+
+
+def _with_final_marked(parts: Iterator[Part]) -> Iterator[Part]:
+    part = next(parts)
+    for following in parts:
+        yield part
+        part = following
+    yield part._replace(is_final=True)
+
+
+def _parts(solver: Solver, requests: Iterable[Request]) -> Iterator[Part]:
     graph, streets = solver.site.graph, solver.site.streets
     base = xxh3_64(repr((solver.settings, solver.cutoff, graph.directed)).encode())
     raster = internal.raster(graph)
@@ -129,14 +151,17 @@ def _parts(solver: Solver, requests: Iterable[Request]) -> Iterator[_Part]:
     )
     for array in arrays + ([streets.xy, streets.role] if streets else []):
         base.update(np.ascontiguousarray(array).ravel().view(np.uint8).data)
+    numbers = count()
     for request in requests:
-        job, digest, count = Job(solver, request), base.copy(), len(request.sources)
+        job = Job(solver, request)
+        digest = base.copy()
+        n_rows = len(request.sources)
         for places in request[:2]:
             digest.update(places.digest())
         step = max(PART // max(request.per_row, 1), 1)
-        for first in range(0, max(count, 1), step):
+        for first in range(0, max(n_rows, 1), step):
             key = xxh3_64(digest.digest() + b"%d %d" % (first, step)).hexdigest()
-            yield _Part(job, range(first, min(first + step, count)), first + step >= count, key)
+            yield Part(job, range(first, min(first + step, n_rows)), next(numbers), key)
 
 
 class _Writer:
@@ -156,32 +181,37 @@ class _Writer:
         self._done += distances
         self._report(self._done, f"{self._done:,}")
 
-    def write(self, parts: Iterable[_Part], path: Path | None) -> None:
-        with table_writer(self.schema, path) as write:
-            for job, rows, is_last, _ in parts:
+    def write(self, parts: Iterable[Part], path: Path | None, metadata: Any = None) -> None:
+        schema = self.schema.with_metadata(metadata) if metadata else self.schema
+        with table_writer(schema, path) as write:
+            for job, rows, *_ in parts:
                 sides = self._names(job.request)
                 for block in job.blocks(rows):
                     named = [own.take(block[at]) for at in (0, 1) for own in sides[at].values()]
                     write(pa.table([*named, block[2]], schema=self.schema))
                     self.count(block[2].size)
-                if is_last:
+                if rows.stop == len(job.request.sources):
                     job.warn_of_moves()
 
 
-def _write_parts(writer: _Writer, parts: Iterable[_Part], folder: Path, suffix: str) -> list[Path]:
-    """Write the parts that are not there yet, and remove those of any other job."""
-    folder.mkdir(exist_ok=True)
-    written, kept = [], 0
-    for number, part in enumerate(parts):
-        written.append(folder / f"part-{number:06}-{part.key}{suffix}")
-        if written[-1].exists():
+def _write_parts(
+    writer: _Writer, parts: Iterable[Part], folder: Path, suffix: str | None
+) -> list[Path]:
+    """Write the parts that are not there yet: to be joined, or without a `suffix` as a dataset."""
+    written: list[Path] = []
+    kept = 0
+    for part in parts:
+        path = part.path(folder, ".parquet" if suffix is None else suffix)
+        written.append(path)
+        if path.exists():
             kept += 1
             writer.count(len(part.rows) * part.job.request.per_row)
+        elif suffix is None:
+            writer.write([part], path, part.metadata)
+            yield_to_rival(part, folder)
         else:
-            writer.write([part], written[-1])
-    ours = f"part-{'[0-9]' * 6}-{'[0-9a-f]' * 16}{suffix}"
-    for stale in {*folder.glob(ours), *folder.glob(f".{ours}.*.part")} - {*written}:
-        stale.unlink()
+            writer.write([part], path)
+    remove_drafts(written, folder)
     if kept:
         logging.getLogger("lassopath").info(
             "%d of %d parts were already written", kept, len(written)

@@ -148,7 +148,8 @@ def read_places(site: Site, arguments: list[str]) -> Places:
 
 
 def _names_a_file(text: str) -> bool:
-    return bool(re.search(r"\.(csv|tsv|txt|parquet|gz)$", text.lower())) or os.path.exists(text)
+    has_extension = bool(re.search(r"\.(csv|tsv|txt|parquet|gz)$", text.lower()))
+    return has_extension or os.path.exists(os.path.expanduser(text))
 
 
 def _is_header(site: Site, names: list[str]) -> bool:
