@@ -13,6 +13,7 @@ import lassopath as lp
 from benchmarks.common import report, seconds
 
 SIZE = 10_000
+REPEATS = 3
 NOISE_S = 0.02
 """A call that takes less counts as taking this long."""
 
@@ -82,10 +83,52 @@ def calls(tail: np.ndarray, head: np.ndarray, target: int, folder: Path) -> dict
     }
 
 
+def shipments_along_a_chain(n: int, folder: Path) -> Callable:
+    """One depot serves every node, so the routes together have n²/2 edges."""
+    line = np.arange(n)
+    chain = lp.Graph.from_arrays(line[:-1], line[1:])
+    demand = np.ones(n)
+    demand[0] = 0
+    # A plan keeps its shipments, so each timing gets its own.
+    plans = [lp.transport(chain, {0: n - 1}, demand) for _ in range(REPEATS)]
+    return lambda: plans.pop().to_table()
+
+
+def catchments_on_a_street(n: int, folder: Path) -> Callable:
+    """A street without junctions, which has a bend and one of the points every 40 m."""
+    count = n // 50
+    longitudes = 7 + np.arange(count + 1) / 2000
+    nodes = (
+        f'<node id="{at + 1}" lat="{45 + at % 2 / 1e5}" lon="{lon:.7f}"/>'
+        for at, lon in enumerate(longitudes)
+    )
+    steps = "".join(f'<nd ref="{at + 1}"/>' for at in range(count + 1))
+    way = f'<way id="1">{steps}<tag k="highway" v="residential"/></way>'
+    (folder / "street.osm").write_text(f'<osm version="0.6">{"".join(nodes)}{way}</osm>')
+    roads = lp.read_roads(folder / "street.osm")
+    points = [lp.Point(lat=45, lon=lon + 1e-4) for lon in longitudes[:-1]]
+    return lambda: roads.isochrones(points, 600, catchments=True)
+
+
+CROWDED = {"depot": shipments_along_a_chain, "street": catchments_on_a_street}
+"""Inputs on which many answers share the same edges."""
+
+
+def report_crowded(name: str, folder: Path) -> None:
+    small, large = (seconds(CROWDED[name](n, folder), REPEATS) for n in (SIZE, 10 * SIZE))
+    title = CROWDED[name].__name__.replace("_", " ")
+    report(
+        f"{name}: {title}, {large:.2f} s / a tenth", large / max(small, NOISE_S), "x", at_most=15
+    )
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     with tempfile.TemporaryDirectory() as scratch:
-        for shape in sys.argv[1:] or shapes(SIZE):
+        for shape in sys.argv[1:] or [*shapes(SIZE), *CROWDED]:
+            if shape in CROWDED:
+                report_crowded(shape, Path(scratch))
+                continue
             small = {
                 k: seconds(call, 2)
                 for k, call in calls(*shapes(SIZE)[shape], Path(scratch)).items()

@@ -17,8 +17,8 @@ from lassopath.results.shapes import collection
 from lassopath.results.trip import CREDIT
 from lassopath.roads import snapping
 from lassopath.roads.outlines import outlines
-from lassopath.roads.reach import Pieces, Reach, shapes
-from lassopath.runtime.arrays import Floats, Ints
+from lassopath.roads.reach import Reach, shapes
+from lassopath.runtime.arrays import Floats, Ints, spans
 from lassopath.runtime.extras import require
 from lassopath.runtime.notices import warn
 
@@ -123,8 +123,9 @@ def isochrones(
             pieces = reach.pieces(limit)
             lines = shapes(streets, pieces)
             polygons = outlines(*lines, pieces.owner)
+            lengths_m = streets.metres[pieces.segment] * (pieces.high - pieces.low)
+            owned = _by_owner(pieces.owner, len(group))
             for owner, at in enumerate(group):
-                mine = Pieces(*(column[pieces.owner == owner] for column in pieces))
                 inner[at] = _joined(polygons.get(owner), inner.get(at))
                 found.append(
                     Isochrone(
@@ -132,15 +133,24 @@ def isochrones(
                         point=Point(lat=spots[at].lat, lon=spots[at].lon),
                         snapped_m=spots[at].distance_m,
                         limit=limit,
-                        length_m=float(
-                            (streets.metres[mine.segment] * (mine.high - mine.low)).sum()
-                        ),
+                        length_m=float(lengths_m[owned[owner]].sum()),
                         polygon=inner[at],
-                        _lines=shapes(streets, mine) if len(group) > 1 else lines,
+                        _lines=_some_lines(*lines, owned[owner]) if len(group) > 1 else lines,
                     )
                 )
     found.sort(key=lambda own: own.source)
     return found
+
+
+def _by_owner(owner: Ints, n_owners: int) -> list[Ints]:
+    """For each owner, the numbers of its pieces."""
+    order = owner.argsort(kind="stable")
+    return np.split(order, owner[order].searchsorted(np.arange(1, n_owners)))
+
+
+def _some_lines(first: Ints, xy: Floats, chosen: Ints) -> tuple[Ints, Floats]:
+    counts = first[chosen + 1] - first[chosen]
+    return np.append(0, np.cumsum(counts)), xy[spans(first[chosen], counts)]
 
 
 def _joined(polygon: Any, inner: Any) -> Any:

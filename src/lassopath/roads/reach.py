@@ -1,6 +1,7 @@
 """The pieces of street that trips from some spots reach, and which spot reaches each first."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
@@ -31,6 +32,14 @@ class Front(NamedTuple):
     rate: float
     sign: int
     owner: int
+
+
+class _Line(NamedTuple):
+    """A front's cost at each fraction of the segment that lies ahead of it."""
+
+    intercept: float
+    owner: int
+    slope: float
 
 
 class Reach:
@@ -116,27 +125,54 @@ class Reach:
             for side in (0, 1)
             if self._cost[row, side] <= limit
         ]
-        lines = [(f.cost - f.sign * f.rate * f.fraction, f.sign * f.rate) for f in fronts]
-        cuts = {0.0, 1.0, *(f.fraction for f in fronts)}
-        cuts |= {
-            (b[0] - a[0]) / (a[1] - b[1])
-            for a, b in combinations([*lines, (limit, 0.0)], 2)
-            if a[1] != b[1]
-        }
+        marks = sorted({0.0, 1.0, *(front.fraction for front in fronts)})
+        forward = _leaders(fronts, marks, 1)
+        backward = _leaders(fronts, marks, -1)
         pieces: list[list[float]] = []
-        for low, high in pairwise(sorted(cut for cut in cuts if 0 <= cut <= 1)):
-            at = (low + high) / 2
-            offers = [
-                (a + b * at, f.owner)
-                for f, (a, b) in zip(fronts, lines, strict=True)
-                if (at - f.fraction) * f.sign > 0
-            ]
-            if offers and min(offers)[0] <= limit:
-                if pieces and pieces[-1][2:] == [low, min(offers)[1]]:
+        for gap, (start, stop) in enumerate(pairwise(marks)):
+            for low, high, owner in _share_out(forward[gap] + backward[gap], start, stop, limit):
+                if pieces and pieces[-1][2:] == [low, owner]:
                     pieces[-1][2] = high
                 else:
-                    pieces.append([segment, low, high, min(offers)[1]])
+                    pieces.append([segment, low, high, owner])
         return pieces
+
+
+def _leaders(fronts: list[Front], marks: list[float], sign: int) -> list[list[_Line]]:
+    """For each gap between two marks, the fronts of one direction that may get there first.
+
+    Fronts of one rate never overtake each other, so only the best of each rate is kept.
+    """
+    setting_out = defaultdict(list)
+    for front in fronts:
+        if front.sign == sign:
+            slope = sign * front.rate
+            line = _Line(front.cost - slope * front.fraction, front.owner, slope)
+            setting_out[front.fraction].append(line)
+    best: dict[float, _Line] = {}
+    leaders = []
+    for mark in marks[::sign][:-1]:
+        for line in setting_out[mark]:
+            best[line.slope] = min(line, best.get(line.slope, line))
+        leaders.append(list(best.values()))
+    return leaders[::sign]
+
+
+def _share_out(
+    lines: list[_Line], start: float, stop: float, limit: float
+) -> Iterator[tuple[float, float, int]]:
+    """The stretches of a gap in which one line is the lowest and within the limit; their owners."""
+    crossings = {
+        (other.intercept - one.intercept) / (one.slope - other.slope)
+        for one, other in combinations([*lines, _Line(limit, -1, 0.0)], 2)
+        if one.slope != other.slope
+    }
+    cuts = sorted(cut for cut in crossings if start < cut < stop)
+    for low, high in pairwise([start, *cuts, stop]):
+        middle = (low + high) / 2
+        offers = [(line.intercept + line.slope * middle, line.owner) for line in lines]
+        if offers and min(offers)[0] <= limit:
+            yield low, high, min(offers)[1]
 
 
 def shapes(streets: Streets, pieces: Pieces) -> tuple[Ints, Floats]:
@@ -149,11 +185,25 @@ def _shapes(
     first: Array, xy: Array, metres: Array, segment: Array, low: Array, high: Array
 ) -> tuple[Array, Array]:
     starts, count = np.zeros(segment.size + 1, np.int64), 0
-    out = np.empty(((first[segment + 1] - first[segment]).sum() + 2 * segment.size, 2))
+    # Pieces that follow each other along a segment are cut in one pass over its points.
+    follows = np.zeros(segment.size, np.bool_)
+    room = 2 * segment.size
+    for piece in range(segment.size):
+        if piece and segment[piece] == segment[piece - 1] and low[piece] >= high[piece - 1]:
+            follows[piece] = True
+        else:
+            room += first[segment[piece] + 1] - first[segment[piece]]
+    out = np.empty((room, 2))
+    resume = 0
+    done = 0.0
     for piece in range(segment.size):
         own, is_whole = segment[piece], low[piece] == 0 and high[piece] == 1
-        begin, stop, done = low[piece] * metres[own], high[piece] * metres[own], 0.0
-        for at in range(first[own], first[own + 1] - 1):
+        begin = low[piece] * metres[own]
+        stop = high[piece] * metres[own]
+        if not follows[piece]:
+            resume = first[own]
+            done = 0.0
+        for at in range(resume, first[own + 1] - 1):
             length = 0.0 if is_whole else metres_along(xy, at, at + 1)
             is_last = at == first[own + 1] - 2 or (not is_whole and done + length >= stop)
             if is_whole or is_last or done + length > begin:
@@ -163,8 +213,9 @@ def _shapes(
                     for axis in range(2):
                         out[count, axis] = xy[at, axis] * (1 - along) + xy[at + 1, axis] * along
                     count += 1
-            done += length
             if is_last:
+                resume = at
                 break
+            done += length
         starts[piece + 1] = count
     return starts, out[:count] / PER_DEGREE
