@@ -10,6 +10,8 @@ CORRECTED = {
     # "auto" is exact too, and between two points it is "lars" unless a file brings its index.
     "library: distance_matrix defaults to method='lars'",
     "library: Roads.route defaults to method='lars'",
+    # None is still 0.25, but with in_order it is no limit, as it is for the command.
+    "library: Roads.alternatives defaults to stretch=0.25",
 }
 
 

@@ -37,6 +37,7 @@ def alternatives(
 ) -> None:
     """Find the shortest route and others that really differ."""
     from lassopath.cli.inputs import open_site
+    from lassopath.roads.planning import USUAL_STRETCH
     from lassopath.sites.answers import compared, summary
     from lassopath.sites.facts import unit_of
     from lassopath.sites.geojson import geojson as shapes
@@ -44,7 +45,7 @@ def alternatives(
     options.check_outputs([geojson], [file, nodes, options.profile_file(profile)], plot)
     site = open_site(file, weight, directed, nodes, columns, format, profile, avoid)
     problem = site.between(site.place(source), site.place(target))
-    most = 0.25 if stretch is None else stretch
+    most = USUAL_STRETCH if stretch is None else stretch
     answers = problem.in_order(k, stretch) if in_order else problem.alternatives(k, most, overlap)
     marks = [{"stretch": more, "overlap": shared} for more, shared in compared(site.graph, answers)]
     flow = problem.corridor(most) if corridor else None

@@ -27,12 +27,15 @@ from lassopath.roads.steps import steps_of
 from lassopath.router.internal import unchanging
 from lassopath.router.router import Router
 from lassopath.runtime.arrays import Floats, Ints
+from lassopath.runtime.checks import check_count
 from lassopath.runtime.notices import warn
 from lassopath.search.dijkstra import Tree
 from lassopath.search.frontier import Scratch
 from lassopath.search.johnson import reweighting, searchable
 from lassopath.search.lars import exact_potential
 
+USUAL_STRETCH = 0.25
+"""How much longer than the best an alternative may be, unless the user says or wants the k best."""
 _TRIED = 200
 """For each trip that is wanted, this many routes of the road graph are looked at."""
 
@@ -266,8 +269,18 @@ def trip_of(anchors: Anchored, route: Route) -> Trip:
         return trip_along(network, ends, inner, _walk_of(inner), bound)
 
 
-def ranked_trips(anchors: Anchored, k: int, stretch: float) -> list[Trip]:
+def differing_trips(anchors: Anchored, k: int, stretch: float, overlap: float) -> list[Trip]:
+    """The best trip between two anchors, and then others that really differ from it."""
+    from lassopath.queries.alternatives import alternatives
+
+    routes = alternatives(anchors.graph, anchors.source, anchors.target, k, stretch, overlap)
+    goes_nowhere = not routes[0].length
+    return [trip_of(anchors, route) for route in routes[: 1 if goes_nowhere else k]]
+
+
+def ranked_trips(anchors: Anchored, k: int, stretch: float | None) -> list[Trip]:
     """The `k` best trips between two anchors that have no more loops than the first."""
+    check_count("k", k, 3)
     routes = k_shortest_paths(anchors.graph, anchors.source, anchors.target, _TRIED * k, stretch)
     trips, allowed, streets = list[Trip](), None, anchors.streets
     direct = along_one_edge(streets, *anchors.spots)

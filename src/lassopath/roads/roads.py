@@ -16,12 +16,18 @@ from lassopath.queries.batch.inputs import check_room
 from lassopath.queries.matrix import matrix_between
 from lassopath.results.trip import Trip
 from lassopath.roads import matrix
-from lassopath.roads.planning import anchored, network_of, plan, ranked_trips, trip_of
+from lassopath.roads.planning import (
+    USUAL_STRETCH,
+    anchored,
+    differing_trips,
+    network_of,
+    plan,
+    ranked_trips,
+)
 from lassopath.roads.snapping import FAR_M, Nearest, as_point, as_points, snap
 from lassopath.router.internal import matrix_distances
 from lassopath.router.router import Router
 from lassopath.runtime.arrays import Floats
-from lassopath.runtime.checks import check_count
 
 if TYPE_CHECKING:
     from lassopath.queries.corridor import Corridor
@@ -132,23 +138,20 @@ class Roads:
         source: Point,
         target: Point,
         k: int = 3,
-        stretch: float = 0.25,
+        stretch: float | None = None,
         overlap: float = 0.8,
         *,
         in_order: bool = False,
     ) -> list[Trip]:
         """`lassopath.alternatives` between points, the best first.
 
-        With `in_order` they are simply the `k` best, however much they overlap.
+        `stretch` is by default 0.25. With `in_order` they are simply the `k` best, however much
+        they overlap, and however long they are unless a `stretch` is given.
         """
-        from lassopath.queries.alternatives import alternatives
-
         ends = anchored(self.graph, self.route(source, target))
         if in_order:
-            check_count("k", k, 3)
             return ranked_trips(ends, k, stretch)
-        routes = alternatives(ends.graph, ends.source, ends.target, k, stretch, overlap)
-        return [trip_of(ends, route) for route in routes[: k if routes[0].length else 1]]
+        return differing_trips(ends, k, USUAL_STRETCH if stretch is None else stretch, overlap)
 
     def corridor(self, source: Point, target: Point, stretch: float = 0.1) -> "Corridor":
         """`lassopath.corridor` between points, over the edges of `graph`."""

@@ -6,7 +6,6 @@ from lassopath.graph import Graph
 from lassopath.graph.anchored import Anchored
 from lassopath.results.route import Route
 from lassopath.runtime.arrays import Ints
-from lassopath.runtime.checks import check_count
 from lassopath.sites.answers import Answer
 
 if TYPE_CHECKING:
@@ -36,19 +35,19 @@ class Problem(NamedTuple):
     def alternatives(self, k: int, stretch: float, overlap: float) -> list[Answer]:
         """The shortest way, then others."""
         from lassopath.queries.alternatives import alternatives
+        from lassopath.roads.planning import differing_trips
 
-        routes = alternatives(self.graph, self.source, self.target, k, stretch, overlap)
-        stays = self.anchors and not routes[0].length
-        return [self.answer(route) for route in routes[: 1 if stays else k]]
+        if self.anchors:
+            return [*differing_trips(self.anchors, k, stretch, overlap)]
+        return [*alternatives(self.graph, self.source, self.target, k, stretch, overlap)]
 
     def in_order(self, k: int, stretch: float | None) -> list[Answer]:
         """The `k` shortest ways."""
         from lassopath.queries.ranked import k_shortest_paths
         from lassopath.roads.planning import ranked_trips
 
-        check_count("k", k, 3)
         if self.anchors:
-            return [*ranked_trips(self.anchors, k, 100 if stretch is None else stretch)]
+            return [*ranked_trips(self.anchors, k, stretch)]
         return [*k_shortest_paths(self.graph, self.source, self.target, k, stretch)]
 
     def corridor(self, stretch: float) -> "Corridor":
