@@ -18,6 +18,7 @@ import pytest
 
 from lassopath.nx_backend import Backend
 from lassopath.nx_backend.calls import Calls
+from tests.interrupts import interrupted
 
 pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions to backend graphs")
 
@@ -181,6 +182,29 @@ def test_osmnx_sends_a_used_graph_to_its_processes():
     graph.add_weighted_edges_from([(1, 2, 1.0), (2, 3, 1.0), (1, 3, 5.0)], "length")
     nx.shortest_path(graph, 1, 3, "length", backend="lassopath")
     assert osmnx.routing.shortest_path(graph, [1, 2], [3, 3], cpus=2) == [[1, 2, 3], [2, 3]]
+
+
+@pytest.mark.parametrize("is_edited", [False, True])
+@pytest.mark.parametrize(
+    "errors", [(KeyboardInterrupt, MemoryError), (MemoryError, KeyboardInterrupt)]
+)
+def test_the_conversion_survives_an_error_at_any_point(is_edited, errors):
+    def make():
+        graph = detour()
+        if is_edited:
+            nx.dijkstra_path(graph, "s", "t", backend="lassopath")
+            graph["a"]["b"]["weight"] = -20
+        return graph
+
+    def ask(graph, backend="lassopath"):
+        return (
+            nx.bellman_ford_path(graph, "s", "t", backend=backend),
+            nx.single_source_bellman_ford(graph, "s", backend=backend),
+        )
+
+    expected = ask(make(), "networkx")
+    for graph in interrupted(make, ask, within=("nx_backend/", "search/"), errors=errors):
+        assert ask(graph) == expected
 
 
 def test_a_conversion_that_ran_out_of_memory_is_tried_again(monkeypatch):

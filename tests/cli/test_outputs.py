@@ -5,12 +5,15 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import lassopath as lp
 from lassopath.sites import distances, export
+from tests.interrupts import interrupted
 from tests.support import NICHOLSON, ROOT, nicholson, scipy_distances
 
 NODES = list(nicholson().nodes)
@@ -128,6 +131,30 @@ def test_an_unfinished_jobs_parts_outlast_another_job(during, tmp_path, name, be
     assert len(computed) == 2
     assert holds_all_distances(path, nicholson())
     assert os.listdir(tmp_path) == [name]
+
+
+@pytest.mark.parametrize("name", ["out", "out.csv"])
+def test_a_job_that_was_stopped_at_any_point_can_be_finished(monkeypatch, tmp_path, name):
+    monkeypatch.setattr(export, "PART", 45)
+    monkeypatch.setattr(os, "fsync", lambda descriptor: None)
+    graph = nicholson()
+
+    def make():
+        path = Path(tempfile.mkdtemp(dir=tmp_path), name)
+        if not path.suffix:
+            path.mkdir()
+        return path
+
+    def job(path):
+        lp.write_distances(graph, path, method="dijkstra", workers=1)
+
+    job(whole := make())
+    expected = {path.name: data for path, data in contents(whole.parent).items()}
+    for path in interrupted(make, job, within=("sites/parts", "runtime/atomic")):
+        job(path)
+        # Only a hidden draft may be left, if the very line that removes it was struck.
+        found = {file.name: data for file, data in contents(path.parent).items()}
+        assert {key: data for key, data in found.items() if key[0] != "."} == expected
 
 
 @pytest.mark.parametrize("name", ["out", "out.csv"])
