@@ -5,8 +5,10 @@ To record a release: ``python -m tests.releases.samples tests/fixtures/pickles-X
 
 import pickle
 import sys
+import warnings
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 
 import lassopath as lp
@@ -25,6 +27,25 @@ def raised(call):
         return error
 
 
+def used_by_the_backend():
+    """A NetworkX graph with our conversion in its cache, which an edit has since outdated.
+
+    Release 0.2 could pickle it only after calls that keep no arrays, such as `min_cost_flow`.
+    """
+    graph = nx.DiGraph()
+    graph.add_weighted_edges_from([("s", "t", 1), ("s", "a", 5), ("a", "t", 1)])
+    graph["s"]["t"]["signed"] = -1
+    with warnings.catch_warnings(), nx.config.backend_priority(algos=["lassopath"]):
+        warnings.filterwarnings("ignore", "Note. conversions to backend graphs")
+        if lp.__version__.startswith("0.2."):
+            nx.min_cost_flow(graph)
+        else:
+            nx.dijkstra_path(graph, "s", "t")
+            nx.dijkstra_path(graph, "s", "t", "signed")  # Release 0.1 notes a failed conversion.
+    graph["s"]["t"]["weight"] = 9
+    return graph
+
+
 def samples(folder):
     graph, nicholson = lp.Graph.from_edges(EDGES), lp.read(EXAMPLES / "nicholson.csv")
     (line := Path(folder, "line.geojson")).write_text(LINE)
@@ -39,6 +60,7 @@ def samples(folder):
     cycle = lp.Graph.from_edges([(0, 1, 1), (1, 0, -2)], directed=True)
     stopped = lp.Admm(max_iter=1, gap=1e-9)
     return {
+        "networkx": used_by_the_backend(),
         "tree": lp.shortest_path_tree(graph, "a", cutoff=2),
         "plan": lp.transport(nicholson, {"v1": 2}, {"v9": 3}, {0: 1}, partial=True),
         "road-plan": roads.transport({HOME: 2}, {WORK: 2}),

@@ -5,6 +5,7 @@ import pickle
 import subprocess
 import sys
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -15,13 +16,20 @@ from tests.support import ROOT, edge_list, nicholson
 STORED = sorted((ROOT / "tests" / "fixtures").glob("pickles-*"))
 
 
+def release_of(folder):
+    return folder.name if folder else "now"
+
+
 @pytest.fixture(scope="module")
 def fresh(tmp_path_factory):
     made = samples(tmp_path_factory.mktemp("samples"))
     return {name: pickle.dumps(value) for name, value in made.items()}
 
 
-@pytest.fixture(params=[*STORED, None], ids=lambda folder: folder.name if folder else "now")
+SINCE_0_2 = pytest.mark.parametrize("load", [*STORED[1:], None], indirect=True, ids=release_of)
+
+
+@pytest.fixture(params=[*STORED, None], ids=release_of)
 def load(request, fresh):
     def call(name):
         folder = request.param
@@ -114,6 +122,44 @@ def test_settings_points_and_errors(load, fresh):
     absent, cycle, stopped = load("errors")
     assert isinstance(absent, lp.NodeNotFoundError)
     assert (len(cycle.cycle), stopped.route.nodes[0]) == (3, "v1")
+
+
+@SINCE_0_2
+def test_a_tree_and_a_plan(load):
+    tree = load("tree")
+    assert (tree.route(7).nodes, lp.verify(load("graph"), tree)) == (["a", "é", 7], 0)
+    assert tree.to_table()["distance"].to_pylist() == [0, 1, 2]
+    plan = load("plan")
+    assert (plan.cost, lp.verify(nicholson(), plan)) == (18, 0)
+    assert sorted(route.length for route, _ in plan.shipments()) == [8, 10]
+    assert sum(plan.to_table()["amount"].to_pylist()) == 2
+    again = lp.transport(nicholson(), {"v1": 2}, {"v9": 2}, start=plan)
+    assert again.cost == 16
+
+
+@SINCE_0_2
+def test_results_on_roads(load):
+    roads = load("roads")
+    trip = roads.route(HOME, WORK)
+    plan = load("road-plan")
+    ((shipped, amount),) = plan.shipments()
+    assert (shipped.ways, amount, lp.verify(roads.graph, plan)) == (trip.ways, 2, 0)
+    errand = load("trip-with-a-stop")
+    assert (errand.legs[0].ways, lp.verify(roads.graph, errand)) == (trip.ways, 0)
+    assert load("road-corridor").shortest == pytest.approx(trip.cost)
+    (area,) = load("isochrones")
+    assert area.streets.length == pytest.approx(roads.isochrones(HOME, 20)[0].streets.length)
+    assert load("nearest").way == roads.nearest(HOME).way
+    assert load("profile").avoid == {"ferry"}
+
+
+@pytest.mark.filterwarnings("ignore:Note. conversions to backend graphs")
+@pytest.mark.parametrize("folder", STORED, ids=release_of)
+def test_a_networkx_graph_that_the_backend_had_used(folder):
+    graph = pickle.loads((folder / "networkx.pickle").read_bytes())
+    assert nx.bellman_ford_path_length(graph, "s", "t", "signed", backend="lassopath") == -1
+    assert nx.dijkstra_path_length(graph, "s", "t", backend="lassopath") == 6
+    assert nx.utils.graphs_equal(pickle.loads(pickle.dumps(graph)), graph)
 
 
 def test_they_open_in_a_process_that_has_imported_nothing():

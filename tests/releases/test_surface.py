@@ -1,23 +1,27 @@
 import pytest
 
-from tests.releases.surface import SECTIONS
+from tests.releases import conduct, surface
 from tests.support import ROOT
 
-RECORDS = sorted((ROOT / "tests" / "fixtures").glob("surface-*.txt"))
 CORRECTED = {
     # The default now follows what the table says; one that says nothing is still undirected.
-    "library: Graph.from_table defaults to directed=False",
+    "Graph.from_table defaults to directed=False",
     # "auto" is exact too, and between two points it is "lars" unless a file brings its index.
-    "library: distance_matrix defaults to method='lars'",
-    "library: Roads.route defaults to method='lars'",
+    "distance_matrix defaults to method='lars'",
+    "Roads.route defaults to method='lars'",
     # None is still 0.25, but with in_order it is no limit, as it is for the command.
-    "library: Roads.alternatives defaults to stretch=0.25",
+    "Roads.alternatives defaults to stretch=0.25",
+}
+SECTIONS = {
+    **{("surface", title): section for title, section in surface.SECTIONS.items()},
+    **{("conduct", title): section for title, section in conduct.SECTIONS.items()},
 }
 
 
-@pytest.mark.parametrize("title", SECTIONS)
-def test_nothing_released_has_gone(title):
-    lines = [line for record in RECORDS for line in record.read_text("utf-8").splitlines()]
-    released = {line for line in lines if line.startswith(f"{title}: ")}
+@pytest.mark.parametrize(("record", "title"), SECTIONS)
+def test_nothing_released_has_gone(record, title):
+    files = (ROOT / "tests" / "fixtures").glob(f"{record}-*.txt")
+    lines = [line.split(": ", 1) for file in files for line in file.read_text("utf-8").splitlines()]
+    released = {fact for section, fact in lines if section == title}
     assert released
-    assert sorted(released - CORRECTED - {f"{title}: {fact}" for fact in SECTIONS[title]()}) == []
+    assert sorted(released - CORRECTED - set(SECTIONS[record, title]())) == []
