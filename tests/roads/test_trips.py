@@ -341,7 +341,7 @@ def test_alternatives_are_three_within_a_quarter_unless_told_otherwise(ladder):
         return [round(trip.length_m / STEP_M, 2) for trip in trips]
 
     assert lengths() == lengths(in_order=True) == [11, 11.4, 12]
-    assert lengths(k=9) == lengths(k=9, in_order=True) == [11, 11.4, 12, 12.8]
+    assert lengths(k=9) == lengths(k=9, stretch=0.25, in_order=True) == [11, 11.4, 12, 12.8]
     assert lengths(k=9, stretch=9, in_order=True) == [11, 11.4, 12, 12.8, 13.8, 14.2]
     with pytest.raises(lp.InputError, match="k must be"):
         lengths(k=0, in_order=True)
