@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import lassopath as lp
-from lassopath.index import customization
+from lassopath.index import customization, kept
 from tests.interrupts import interrupted
 from tests.support import scipy_distances, street_grid
 
@@ -117,10 +117,10 @@ def test_a_save_after_an_interrupted_update_is_sound(tmp_path):
 
 def test_recovery_does_not_make_the_graph_count_as_prepared():
     graph = street_grid(4, directed=True)
-    make = lambda: prepared(graph=graph)  # noqa: E731
-    for router in interrupted(make, UPDATES["one weight"], within=("router/state",)):
+    update = UPDATES["one weight"]
+    for router in interrupted(lambda: prepared(graph=graph), update, within=("router/state",)):
         router.route(0, 15)
-    assert lp.shortest_path(graph, 0, 15, method="auto").method == "lars"
+    assert not kept.is_prepared(graph)
 
 
 def test_a_real_ctrl_c_in_a_large_update(monkeypatch, tmp_path):

@@ -7,7 +7,7 @@ import lassopath as lp
 from lassopath.sites.site import Site
 from lassopath.viewer.map_page import MapPage
 from tests.interrupts import interrupted
-from tests.support import ROOT, noisy_shape, scipy_distances, street_grid
+from tests.support import ROOT, scipy_distances, street_grid
 
 
 def grid():
@@ -72,20 +72,23 @@ def test_a_warm_query_may_be_interrupted_and_keeps_its_factorization(factorizati
 
 
 def test_the_tree_of_the_scissors_may_be_interrupted_as_it_grows():
-    image = noisy_shape()[0][20:44, 90:114]
+    image = np.random.default_rng(0).random((41, 41))
 
     def make():
         scissors = lp.Scissors(image)
-        scissors.trace([(2, 2), (3, 3)])
-        scissors.trace([(2, 2), (5, 5)])
+        scissors.trace([(20, 20), (20, 21)])
+        scissors.trace([(20, 20), (21, 20)])
         return scissors
 
     def drag(scissors):
-        return scissors.trace([(2, 2), (14, 14)])
+        return scissors.trace([(20, 20), (27, 27)])
 
-    expected = lp.shortest_path(make().graph, (2, 2), (22, 20)).nodes
+    graph = make().graph
+    ends = [(0, 0), (0, 20), (0, 40), (20, 0), (20, 40), (40, 0), (40, 20), (40, 40)]
+    expected = [lp.shortest_path(graph, (20, 20), end).nodes for end in ends]
     for scissors in interrupted(make, drag, within=("images/scissors", "search/dijkstra")):
-        assert list(map(tuple, scissors.trace([(2, 2), (22, 20)]).tolist())) == expected
+        wires = [scissors.trace([(20, 20), end]).tolist() for end in ends]
+        assert [list(map(tuple, wire)) for wire in wires] == expected
 
 
 def test_the_viewer_closes_just_what_the_next_request_lists():
