@@ -12,7 +12,7 @@ import numpy as np
 from lassopath.runtime.arrays import Ints
 from lassopath.runtime.processes import stoppable
 
-_ORDERING_SECONDS_PER_LINK = 4e-6
+_ORDERING_SECONDS_PER_LINK = 3e-6
 _CUTTING_SECONDS_PER_LINK = 4e-7
 
 
