@@ -6,6 +6,7 @@ A record that is out of date can only leave out a test, which never adds a kill.
 import ast
 import hashlib
 import json
+import re
 from collections import Counter, defaultdict
 from functools import cache
 from pathlib import Path, PurePosixPath
@@ -17,6 +18,8 @@ from mutation.mutants import Mutant
 _OVERHEAD_S = 0.005
 _AWAY = 4
 """A test counts as this much slower if its folder is not named like one of the mutant's."""
+_INDIRECT = 20
+"""And as this much slower if it is only known to run something else in the mutant's module."""
 
 
 class Test(NamedTuple):
@@ -49,6 +52,20 @@ def _statements(file: Path) -> dict[int, str]:
                 if isinstance(node, ast.stmt):
                     name = f"{function.name}: {lines[node.lineno - 1].strip()}"
                     names.update(dict.fromkeys(range(node.lineno, node.end_lineno + 1), name))
+    return names
+
+
+def _defined_at(file: Path, line: int) -> set[str]:
+    """The names of the function, or of the constants, whose definition holds a line."""
+    names = set()
+    for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+        if isinstance(node, ast.FunctionDef | ast.Assign):
+            first = min(part.lineno for part in [node, *getattr(node, "decorator_list", [])])
+            if not first <= line <= node.end_lineno:
+                continue
+            if isinstance(node, ast.FunctionDef):
+                return {node.name}
+            names.update(re.findall(r"\w+", ast.unparse(node.targets[0])))
     return names
 
 
@@ -98,7 +115,12 @@ class Records:
 
     def likeliest(self, mutant: Mutant) -> list[Test]:
         """The tests that may kill a mutant, with quick and varied ones first."""
-        tests = self.covering(mutant) or self._near(mutant.path)
+        direct = self.covering(mutant)
+        if direct:
+            tests = direct
+        else:
+            direct = self._naming(mutant)
+            tests = direct | self._near(mutant.path)
         folders = set(PurePosixPath(mutant.path).parent.parts[2:])
         cases = Counter[str]()
         priority = {}
@@ -108,8 +130,17 @@ class Records:
             cases[function] += 1
             is_at_home = any(folder in test.file for folder in folders)
             effort = (test.cpu_s + _OVERHEAD_S) * (1 if is_at_home else _AWAY)
-            priority[test] = effort * cases[function] ** 0.5
+            priority[test] = effort * cases[function] ** 0.5 * (1 if test in direct else _INDIRECT)
         return sorted(priority, key=priority.__getitem__)
+
+    def _naming(self, mutant: Mutant) -> set[Test]:
+        """The tests that run the mutant's function, or a statement of its module that names it."""
+        names = _defined_at(self._root / mutant.path, mutant.line)
+        tests = set()
+        for statement, running_it in self._tests[mutant.path].items():
+            if names.intersection(re.findall(r"\w+", statement)):
+                tests |= running_it
+        return tests
 
     def _near(self, path: str) -> set[Test]:
         """The tests that run anything in a module; or else in its package, and so on outward."""

@@ -145,6 +145,17 @@ def test_the_entries(read, text, edges, direction):
     assert graph.directed == (direction == "not symmetric")
 
 
+@pytest.mark.parametrize("blank", ["", "inf"])
+def test_zeros_beside_blanks_are_pointed_out_unless_either_is_on_the_diagonal(read, blank):
+    for one, other in ((0, blank), (blank, 0)):
+        with pytest.warns(UserWarning, match="both zeros and blanks"):
+            assert read(f",a,b,c / a,0,{one},1 / b,{other},0,2 / c,3,4,0").n_edges == 4
+        assert read(f",a,b,c / a,{one},{other},1 / b,{other},{one},2 / c,3,4,{one}").n_edges == 4
+    with pytest.warns(UserWarning, match="both zeros and blanks"):
+        read(f",a,b,c / a,0,0,1 / b,-2,0,{blank} / c,3,4,0")
+    assert read(f",a,b,c / a,0,-2,1 / b,5,0,{blank} / c,3,4,0").n_edges == 5
+
+
 def test_minus_one_is_pointed_out_where_nothing_else_is_negative(read):
     with pytest.warns(UserWarning, match="-1 was read as a weight"):
         assert read(",a,b,c / a,0,-1,0.5 / b,0,0,4 / c,0,0,0").weight.tolist() == [-1, 0.5, 4]

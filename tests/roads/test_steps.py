@@ -86,6 +86,8 @@ def circle(roads):
         zip("ABCDEF", ["no", "no", "yes", "-1", "no", "no"], strict=True)
     ):
         ways.append(([arm + 11, arm + 1], {"name": name, "oneway": oneway}))
+    nodes[20] = toward(60, 5)
+    ways.append(([12, 20], {"name": "Beyond B"}))
     return roads(nodes, ways)
 
 
@@ -94,6 +96,11 @@ def test_the_exits_of_a_roundabout(circle, arm, name, number):
     trip = circle.route(at(*toward(0, 3)), at(*toward(60 * arm, 3)))
     assert words(trip) == [("A", "depart"), (name, f"roundabout exit {number}")]
     assert trip.steps[1].length_m == pytest.approx((arm + 2) * STEP_M, 1e-3)
+
+
+def test_after_a_roundabout_steps_go_on_as_before(circle):
+    trip = circle.route(at(*toward(0, 3)), at(*toward(60, 4)))
+    assert words(trip)[1:] == [("B", "roundabout exit 1"), ("Beyond B", "straight")]
 
 
 def test_a_trip_that_begins_or_ends_on_a_roundabout(circle):
