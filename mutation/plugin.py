@@ -1,5 +1,6 @@
 """The side of a test run that lives in pytest's process."""
 
+import multiprocessing
 import os
 import sys
 import time
@@ -15,6 +16,7 @@ from numba.core import event
 def main(root: Path, files: list[str], tests: list[str] | None, pipe: Connection) -> None:
     """Run `tests` of the copy `root` until one fails; or else all in `files`, with coverage."""
     os.setsid()
+    multiprocessing.set_start_method(None, force=True)  # As in a plain run of pytest.
     os.chdir(root)
     folders = [str(root / "src"), str(root)]
     sys.path[:0] = folders

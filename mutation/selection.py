@@ -115,12 +115,10 @@ class Records:
 
     def likeliest(self, mutant: Mutant) -> list[Test]:
         """The tests that may kill a mutant, with quick and varied ones first."""
-        direct = self.covering(mutant)
-        if direct:
-            tests = direct
-        else:
-            direct = self._naming(mutant)
-            tests = direct | self._near(mutant.path)
+        covering = self.covering(mutant)
+        direct = covering or self._naming(mutant)
+        # The others may reach it unseen: through a cache, a subprocess or a tracer of their own.
+        tests = direct | self._near(mutant.path)
         folders = set(PurePosixPath(mutant.path).parent.parts[2:])
         cases = Counter[str]()
         priority = {}
@@ -131,7 +129,7 @@ class Records:
             is_at_home = any(folder in test.file for folder in folders)
             effort = (test.cpu_s + _OVERHEAD_S) * (1 if is_at_home else _AWAY)
             priority[test] = effort * cases[function] ** 0.5 * (1 if test in direct else _INDIRECT)
-        return sorted(priority, key=priority.__getitem__)
+        return sorted(priority, key=lambda test: (test not in covering, priority[test]))
 
     def _naming(self, mutant: Mutant) -> set[Test]:
         """The tests that run the mutant's function, or a statement of its module that names it."""
