@@ -70,6 +70,11 @@ def test_coordinates_that_cannot_be_degrees_are_planar(geojson):
         assert distance(graph, *line) == 5
 
 
+def test_an_unknown_projection_is_named(geojson):
+    with pytest.raises(lp.InputError, match="the projection EPSG:999999, which is not known"):
+        geojson(([A, B], {}), crs={"type": "name", "properties": {"name": "EPSG:999999"}})
+
+
 def test_columns_of_nodes_are_used_only_if_the_lines_agree():
     graph = lp.Graph.from_table(frame(source=[5, 6], target=[6, 7]))
     assert distance(graph, 5, at(C)) == pytest.approx(METRES, 1e-4)

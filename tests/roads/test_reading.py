@@ -3,11 +3,13 @@
 import gzip
 import json
 import lzma
+from contextlib import nullcontext
 
 import osmium
 import pytest
 
 import lassopath as lp
+from lassopath.runtime import progress
 from tests.roads.osm import CROSS, NORTH, SOUTH, STEP_M, at, document, in_both_hemispheres
 
 NODES = {**CROSS, 6: (2, 2, {"highway": "traffic_signals"})}
@@ -186,7 +188,17 @@ def test_a_small_file_is_read_whatever_memory_is_free(monkeypatch, roads):
     assert roads(NODES, WAYS).edges(1) == [0, 1]
 
 
-def test_batches_do_not_change_the_network(monkeypatch, roads):
+def test_batches_are_reported_and_do_not_change_the_network(monkeypatch, roads):
     whole = essence(roads(NODES, WAYS, RULES))
     monkeypatch.setattr("lassopath.roads.extract._BATCH_BYTES", 200)
-    assert essence(roads(NODES, WAYS, RULES)) == whole
+    reported = {}
+
+    def display(title, total, at_once):
+        reported[title] = total, (done := [])
+        return nullcontext(lambda amount, note: done.append(amount))
+
+    with progress.shown_by(display):
+        assert essence(roads(NODES, WAYS, RULES)) == whole
+    total, done = reported["reading the tags"]
+    assert total > 400
+    assert done == list(range(0, total, 200))

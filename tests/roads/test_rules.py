@@ -242,6 +242,19 @@ def test_a_car_turns_back_before_a_local_road_but_not_inside_one(roads):
     assert set(junctions.tolist()) == {0, 2, 4}
 
 
+@pytest.mark.parametrize(("forks", "holds"), [(7, True), (11, False)])
+def test_a_restriction_whose_via_ways_have_thousands_of_courses_is_dropped(roads, forks, holds):
+    # Both via ways run east through the same junctions, each of which doubles the courses.
+    junctions = list(range(1, forks + 2))
+    nodes = {node: (node, 0) for node in [0, *junctions, forks + 2]}
+    nodes |= {100 + node: (node + 0.5, 1) for node in junctions}
+    bent = [node for junction in junctions for node in (junction, 100 + junction)][:-1]
+    ways = [[0, 1], junctions, bent, [forks + 1, forks + 2]]
+    ban = (1, ("way", [2, 3]), 4, {"restriction": "no_straight_on"})
+    network = roads(nodes, [(way, ONE_WAY) for way in ways], [ban])
+    assert ("1 through ways" in network.graph._notes["turn restrictions"]) == holds
+
+
 @pytest.mark.parametrize("to", [99, 2])
 def test_a_restriction_to_a_missing_or_shut_way_is_dropped_and_counted(roads, to):
     arms = [ARMS[0], ([2, 3], {"access": "no"}), *ARMS[2:4]]
