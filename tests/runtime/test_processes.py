@@ -16,7 +16,7 @@ from lassopath.graph.links import links_of
 from lassopath.index import junctions, ordering
 from lassopath.runtime import processes, progress
 from lassopath.runtime.threads import in_order
-from tests.support import ROOT, street_grid
+from tests.support import ROOT, scipy_distances, street_grid
 
 LONG_S = 600
 
@@ -93,6 +93,13 @@ def test_a_large_grid_is_ordered_in_a_process_and_a_small_one_here(started):
     with ctrl_c_during("ordering the nodes"):
         lp.Router(street_grid(550))
     assert [worker.returncode for worker in started] == [-9]
+
+
+def test_two_halves_are_ordered_side_by_side(monkeypatch, started):
+    monkeypatch.setattr(ordering, "HALVED_FROM", 0)
+    graph = street_grid(12)
+    np.testing.assert_allclose(lp.Router(graph).distance_matrix(), scipy_distances(graph))
+    assert [worker.returncode for worker in started] == [0, 0]
 
 
 def test_the_process_of_a_job_on_a_thread_is_ended_too(started):
