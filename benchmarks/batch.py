@@ -4,6 +4,7 @@ import contextlib
 import os
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from unittest import mock
@@ -21,7 +22,6 @@ from benchmarks import common
 from benchmarks.common import compare, connected_pairs, report
 from lassopath.graph.links import links_of
 from lassopath.index import ordering
-from lassopath.paper.graphs import far_pair
 from standins import data
 
 
@@ -124,32 +124,40 @@ def streaming() -> None:
     report("streaming 10 million / 1 million: peak", peaks[2] / peaks[1], "x", at_most=1.2)
 
 
+def in_parts(
+    graph: lp.Graph, pairs: list, parts: int, client: Client | None
+) -> tuple[float, float]:
+    """The median iterations and seconds to 1%, each time on a copy that has nothing prepared."""
+    method = lp.Admm(parts=parts, gap=0.01)
+    iterations = []
+    times = []
+    for pair in pairs:
+        copy = common.numbered(graph)
+        start = time.perf_counter()
+        route = lp.shortest_path(copy, *pair, method=method, client=client)
+        times.append(time.perf_counter() - start)
+        iterations.append(route.iterations)
+    return np.median(iterations), np.median(times)
+
+
 def partitions() -> None:
     options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
     with Client(host="127.0.0.1", **options) as client:
-        for name, source in (("paper/amsterdam-9379.csv", 8359), ("large/porto.csv.gz", 0)):
-            graph = lp.read(data(name))
-            ends = far_pair(graph, source)
+        for name in ("paper/amsterdam-9379.csv", "large/porto.csv.gz"):
+            graph = common.numbered(lp.read(data(name)))
+            pairs = common.far_pairs(graph, 5)
             links = links_of(graph.n_nodes, graph.tail, graph.head)
             for parts in (1, 2, 4, 16):
-                title, method = f"{Path(name).name}, {parts} parts", lp.Admm(parts=parts, gap=0.01)
-                count = lp.shortest_path(graph, *ends, method=method).iterations
-                report(f"{title}: iterations to 1%", count, "iterations")
-                if parts > 1:
-                    owner = ordering.partition(links, parts)
-                    report(
-                        f"{title}: cut edges",
-                        (owner[graph.tail] != owner[graph.head]).sum(),
-                        "edges",
-                    )
-                for where, own in {"threads": None, "Dask": client}.items():
-                    if parts > 1 or own is None:
-                        took = common.seconds(
-                            lambda g=graph, e=ends, m=method, c=own: lp.shortest_path(
-                                g, *e, method=m, client=c
-                            )
-                        )
-                        report(f"{title}: on {where}", took, "s")
+                title = f"{Path(name).name}, {parts} parts"
+                iterations, taken = in_parts(graph, pairs, parts, None)
+                report(f"{title}: iterations to 1%", iterations, "iterations")
+                report(f"{title}: on threads", taken, "s")
+                if parts == 1:
+                    continue
+                report(f"{title}: on Dask", in_parts(graph, pairs, parts, client)[1], "s")
+                owner = ordering.partition(links, parts)
+                n_cut = (owner[graph.tail] != owner[graph.head]).sum()
+                report(f"{title}: cut edges", n_cut, "edges")
 
 
 if __name__ == "__main__":

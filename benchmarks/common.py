@@ -1,10 +1,12 @@
 """Data, timing and the table that every benchmark prints."""
 
+import multiprocessing
 import os
+import signal
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +15,18 @@ from scipy.sparse import coo_array, csgraph, csr_array
 
 import lassopath as lp
 from lassopath.graph.links import links_of
+from lassopath.paper.graphs import far_pair
+from standins import data
 
 ROOT = Path(__file__).resolve().parents[1]
 
 MISSED = "MISSED"
 NOISE = 1.2
 """Timings vary by this factor between runs, so a smaller ratio is a tie."""
+LONG_PASS_S = 5.0
+"""A job that takes longer than this over all its inputs is not repeated."""
+
+MAPS = {"VT": "dimacs/VT.gr.gz", "porto": "large/porto.csv.gz"}
 
 _PEAK = """
 for line in open("/proc/self/status"):
@@ -94,6 +102,63 @@ def compare(jobs: dict[str, Callable[[], object]], rounds: int = 3) -> dict[str,
     return times
 
 
+def timings(
+    jobs: dict[str, Callable[..., object]],
+    inputs: Sequence[Sequence[object]],
+    rounds: int = 3,
+    clock: Callable[[], float] = time.perf_counter,
+) -> dict[str, np.ndarray]:
+    """Each job's least seconds on each input, which holds its arguments. The jobs take turns."""
+    times = {name: np.full(len(inputs), np.inf) for name in jobs}
+    for turn in range(rounds):
+        for name, job in jobs.items():
+            least = times[name]
+            if turn > 0 and least.sum() > LONG_PASS_S:
+                continue
+            for at, arguments in enumerate(inputs):
+                start = clock()
+                job(*arguments)
+                least[at] = min(clock() - start, least[at])
+    return times
+
+
+def medians(
+    jobs: dict[str, Callable[..., object]], inputs: Sequence[Sequence[object]], rounds: int = 3
+) -> dict[str, float]:
+    """Each job's seconds on its median input."""
+    return {name: np.median(times) for name, times in timings(jobs, inputs, rounds).items()}
+
+
+def stopped_at(cap_s: float, job: Callable[[], Any]) -> tuple[float, Any]:
+    """A job's processor seconds in a child process, and its answer; or the cap and None."""
+    context = multiprocessing.get_context("fork")
+    reader, writer = context.Pipe(duplex=False)
+
+    def timed() -> None:
+        signal.setitimer(signal.ITIMER_PROF, cap_s)  # Its signal ends the process.
+        start = time.process_time()
+        answer = job()
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        writer.send((time.process_time() - start, answer))
+
+    child = context.Process(target=timed)
+    child.start()
+    writer.close()
+    try:
+        outcome = reader.recv()
+    except EOFError:
+        outcome = cap_s, None
+    child.join()
+    if child.exitcode not in (0, -signal.SIGPROF):
+        raise RuntimeError(f"the job failed with exit code {child.exitcode}")
+    return outcome
+
+
+def far_pairs(graph: lp.Graph, count: int) -> list[tuple[object, object]]:
+    """Seeded sources, each with the node farthest from it, as labels."""
+    return [far_pair(graph, graph.nodes[source]) for source, _ in connected_pairs(graph, count)]
+
+
 def simple_edges(graph: lp.Graph) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Tails, heads and weights with no loop and only the lightest of parallel edges, for peers."""
     tail, head = graph.tail, graph.head
@@ -125,6 +190,21 @@ def numbered(graph: lp.Graph, weight: np.ndarray | None = None) -> lp.Graph:
     weight = graph.weight if weight is None else weight
     options = {"directed": graph.directed, "n_nodes": graph.n_nodes}
     return lp.Graph.from_arrays(graph.tail, graph.head, weight, **options)
+
+
+def largest(graph: lp.Graph) -> lp.Graph:
+    """The largest strongly connected component, without parallel edges."""
+    labels = csgraph.connected_components(as_scipy(graph), graph.directed, "strong")[1]
+    inside = labels == np.bincount(labels).argmax()
+    tail, head, weight = simple_edges(graph)
+    keep, number = inside[tail] & inside[head], np.cumsum(inside) - 1
+    ends = number[tail[keep]], number[head[keep]]
+    return lp.Graph.from_arrays(*ends, weight[keep], directed=graph.directed)
+
+
+def connected_map(name: str) -> lp.Graph:
+    """The largest component of one of `MAPS`."""
+    return largest(lp.read(data(MAPS[name])))
 
 
 def routingkit(graph: lp.Graph, xy: np.ndarray | None) -> tuple[Any, list[int]]:

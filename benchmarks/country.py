@@ -34,12 +34,8 @@ def query(prepared: Path) -> None:
     roads = lp.read_roads(prepared)
     points = points_on(roads, 400)
     pairs = list(zip(points[::2], points[1::2], strict=True))
-    report(
-        "a trip",
-        seconds(lambda: [roads.route(*own).cost for own in pairs], 2) / 0.2,
-        "ms",
-        at_most=2,
-    )
+    taken = seconds(lambda: [roads.route(*pair).cost for pair in pairs], 2)
+    report(f"a trip, mean of {len(pairs)}", taken / len(pairs) * 1e3, "ms", at_most=2)
     ends = [f"{own.lat},{own.lon}" for own in max(pairs, key=lambda own: roads.route(*own).cost)]
     for flag, most in (("--no-verify", 3), ("--verify", 8)):
         command = ["route", str(prepared), *ends, flag]
@@ -60,7 +56,9 @@ def stream(folder: Path) -> None:
     roads.distance_matrix(points[:9], method="index")
     taken = seconds(lambda: roads.distance_matrix(points, method="index", workers=1))
     report("Porto, 4,000² between points: in memory, one thread", taken / cells * 1e9, "ns each")
-    with Client(n_workers=2, threads_per_worker=1, dashboard_address=None) as client:
+    with Client(
+        host="127.0.0.1", n_workers=2, threads_per_worker=1, dashboard_address=None
+    ) as client:
         roads.distance_matrix(points[:9], method="index", client=client)
         for name, own in (("on threads", None), ("on two Dask workers", client)):
             (out := folder / name).mkdir()

@@ -1,4 +1,4 @@
-"""Trees, the k shortest, matrices of every shape and isochrones, on one thread beside the peers."""
+"""Matrices of every shape and isochrones, on one thread beside the peers."""
 
 import os
 import sys
@@ -13,153 +13,120 @@ import networkit
 import numpy as np
 import pandana
 import pandas as pd
-import rustworkx
-from edsger.path import Dijkstra
-from scipy.sparse import csgraph
 
 import lassopath as lp
 from benchmarks import common
-from benchmarks.common import compare, report, seconds
+from benchmarks.common import medians, report, seconds, timings
 from benchmarks.roads import PORTO, points_on
-from benchmarks.transport import largest
-from standins import data
+from benchmarks.trees import Peers
 
-SAMPLE = 5
-"""A peer without an index is timed on this many searches, and that is scaled up."""
+N_ROUTES = 10_000
+N_DRAWS = 21
+"""A small matrix is drawn this often, since its time depends on its few nodes."""
+
+Pairs = list[tuple[int, int]]
 
 
-class Peers:
-    """Graphs are converted beforehand; pandana's contraction counts, as our index does."""
+class PeerTimes:
+    """The least that a peer takes: by searches, or by pandana with its contraction counted."""
 
-    def __init__(self, graph: lp.Graph) -> None:
-        tail, head, weight = common.arcs(graph)
-        self.matrix, size = common.as_scipy(graph), graph.n_nodes
-        frame = pd.DataFrame({"tail": tail, "head": head, "weight": weight})
-        self.edsger = Dijkstra(
-            frame.astype({"tail": "uint32", "head": "uint32"}), check_edges=False
-        )
-        self.kit, self.rust = networkit.Graph(size, True, True), rustworkx.PyDiGraph()
-        self.rust.add_nodes_from(range(size))
-        self.rust.add_edges_from(
-            edges := list(zip(tail.tolist(), head.tolist(), weight.tolist(), strict=True))
-        )
-        for edge in edges:
-            self.kit.addEdge(*edge)
-        zeros = pd.Series(np.zeros(size))
+    def __init__(self, graph: lp.Graph, pairs: Pairs) -> None:
+        peers = Peers(graph)
+        sources = [pair[:1] for pair in pairs[:5]]
+        trial = medians(peers.distances(), sources, rounds=1)
+        fastest = min(trial, key=trial.get)
+        sources = [pair[:1] for pair in pairs[:N_DRAWS]]
+        self.tree = medians({fastest: peers.distances()[fastest]}, sources)[fastest]
+
+        def search(source: int, target: int) -> None:
+            networkit.distance.BidirectionalDijkstra(peers.networkit, source, target).run()
+
+        self.searches = timings({"pair": search}, pairs[:N_DRAWS])["pair"]
+
+        zeros = pd.Series(np.zeros(graph.n_nodes))
+        arcs = peers.frame
+        networks = []
 
         def contract() -> None:
+            columns = arcs["tail"], arcs["head"], arcs[["weight"]]
             with redirect_stdout(None):
-                self.net = pandana.Network(
-                    zeros, zeros, frame["tail"], frame["head"], frame[["weight"]], False
-                )
+                networks.append(pandana.Network(zeros, zeros, *columns, twoway=False))
 
         self.contraction = seconds(contract)
+        ends = list(zip(*pairs, strict=True))
+        self.lookup = seconds(lambda: networks[0].shortest_path_lengths(*ends)) / len(pairs)
 
-    def trees(self) -> dict[str, Callable[[int], object]]:
-        return {
-            "SciPy": lambda s: csgraph.dijkstra(self.matrix, indices=s),
-            "edsger": lambda s: self.edsger.run(s),
-            "NetworKit": lambda s: (
-                networkit.distance.Dijkstra(self.kit, s, False).run().getDistances(asarray=True)
-            ),
-            "rustworkx": lambda s: rustworkx.dijkstra_shortest_path_lengths(self.rust, s, float),
-        }
+    def matrix(self, rows: int, columns: int) -> float:
+        by_search = min(rows, columns) * self.tree
+        if rows == columns == 1:
+            by_search = min(by_search, np.median(self.searches))
+        return min(by_search, self.contraction + rows * columns * self.lookup)
+
+    def routes(self, count: int) -> float:
+        # A total over many pairs follows from their mean.
+        by_search = count * min(self.searches.mean(), self.tree)
+        return min(by_search, self.contraction + count * self.lookup)
 
 
-def each(call: Callable[..., object], arguments: list) -> None:
-    for own in arguments:
-        call(*own)
+def from_scratch(graph: lp.Graph, call: Callable[[lp.Graph], object]) -> float:
+    """The seconds of a call on a copy of the graph, which has no index yet."""
+    copy = common.numbered(graph)
+    lp.shortest_path(copy, 0, 1)  # As in the peers, the memory for a search is at hand.
+    return seconds(lambda: call(copy))
+
+
+def report_shape(title: str, times: dict[str, float], peer: float) -> None:
+    auto = times["auto"]
+    report(f"{title}: auto", auto * 1e3, "ms")
+    report(f"{title}: the fastest peer / auto", peer / auto, "x", at_least=1)
+    report(f"{title}: auto / our best", auto / min(times.values()), "x", at_most=1.5)
+
+
+def matrix_times(graph: lp.Graph, pairs: Pairs, rows: int, columns: int) -> dict[str, float]:
+    """Each method's median seconds, over several draws of the nodes."""
+    n_draws = N_DRAWS if min(rows, columns) == 1 else 3
+    times: dict[str, list[float]] = {"auto": [], "index": [], "lars": []}
+    for draw in range(n_draws):
+        drawn = pairs[draw * min(rows, columns) :]
+        sources = None if rows == graph.n_nodes else [source for source, _ in drawn[:rows]]
+        targets = None if columns == graph.n_nodes else [target for _, target in drawn[:columns]]
+        for method, taken in times.items():
+            # The other methods only check the choice of "auto"; one that is far behind is dropped.
+            if method != "auto" and taken and min(taken) > 5 * max(times["auto"]):
+                continue
+            options = {"sources": sources, "targets": targets, "method": method, "workers": 1}
+            taken.append(from_scratch(graph, partial(lp.distance_matrix, **options)))
+    return {method: np.median(taken) for method, taken in times.items()}
 
 
 def measure(name: str, graph: lp.Graph) -> None:
-    peers, rng, size = Peers(graph), np.random.default_rng(0), graph.n_nodes
-    pairs = rng.integers(size, size=(10_000, 2)).tolist()
-    roots = [pair[:1] for pair in pairs[:SAMPLE]]
-    ours = {
-        m: lambda s, m=m: lp.shortest_path_tree(graph, s, method=m).distance
-        for m in ("auto", "index")
+    size = graph.n_nodes
+    pairs = np.random.default_rng(0).integers(size, size=(N_ROUTES, 2)).tolist()
+    peer = PeerTimes(graph, pairs)
+    for rows, columns in ((1, 1), (1, size), (size, 1), (10, size), (100, 100), (1000, 1000)):
+        shape = f"{rows:,} × {columns:,}".replace(f"{size:,}", "all")
+        times = matrix_times(graph, pairs, rows, columns)
+        report_shape(f"{name}, {shape}", times, peer.matrix(rows, columns))
+    times = {
+        method: from_scratch(
+            graph, partial(lp.shortest_paths, pairs=pairs, method=method, workers=1)
+        )
+        for method in ("auto", "index")
     }
-    times = compare(
-        {k: partial(each, call, roots) for k, call in (ours | peers.trees()).items()}, 5
-    )
-    tree, winner = min((times[peer] / SAMPLE, peer) for peer in peers.trees())
-    for method, target in (("auto", 2), ("index", 10)):
-        report(f"{name}: one to all by {method}", times[method] / SAMPLE * 1e3, "ms")
-        report(f"{name}: {winner} / that", tree * SAMPLE / times[method], "x", at_least=target)
-    ranked = seconds(lambda: list(lp.k_shortest_paths(graph, *pairs[0], 10)), 3)
-    report(f"{name}: ten shortest", ranked * 1e3, "ms")
-    report(
-        f"{name}: SciPy's yen / that",
-        seconds(lambda: csgraph.yen(peers.matrix, *pairs[0], 10)) / ranked,
-        "x",
-        at_least=100,
-    )
-    both = networkit.distance.BidirectionalDijkstra
-    first = seconds(lambda: both(peers.kit, *pairs[0]).run(), 3)
-    pair = seconds(partial(each, lambda s, t: both(peers.kit, s, t).run(), pairs[:20])) / 20
-    lookup = seconds(lambda: peers.net.shortest_path_lengths(*zip(*pairs, strict=True))) / len(
-        pairs
-    )
-    starts, ends = (list(own) for own in zip(*pairs, strict=True))
-    for rows, columns in (
-        (1, 1),
-        (1, size),
-        (size, 1),
-        (10, size),
-        (100, 100),
-        (1000, 1000),
-        (10_000, 0),
-    ):
-        sides = [
-            None if count == size else own[:count]
-            for count, own in ((rows, starts), (columns, ends))
-        ]
-
-        def run(method: str, sides: list = sides, columns: int = columns) -> float:
-            own = common.numbered(graph)
-            if not columns:
-                return seconds(lambda: lp.shortest_paths(own, pairs, method=method, workers=1))
-            lp.shortest_path(own, *pairs[1])  # As in the peers, the memory for a search is at hand.
-            return seconds(lambda: lp.distance_matrix(own, *sides, method=method, workers=1))
-
-        methods = ("auto", "index", "lars")[: 3 if columns else 2]
-        times = {
-            method: min(run(method) for _ in range(1 + 2 * (0 < rows * columns < 10**6)))
-            for method in methods
-        }
-        by_search = (
-            first
-            if rows == columns == 1
-            else min(rows, columns) * tree
-            if columns
-            else rows * min(pair, tree)
-        )
-        best = min(by_search, peers.contraction + rows * max(columns, 1) * lookup)
-        shape = (
-            f"{rows:,} × {columns:,}".replace(f"{size:,}", "all") if columns else "10,000 routes"
-        )
-        report(f"{name}, {shape}: auto", times["auto"] * 1e3, "ms")
-        report(f"{name}, {shape}: the fastest peer / auto", best / times["auto"], "x", at_least=1)
-        report(
-            f"{name}, {shape}: auto / our best",
-            times["auto"] / min(times.values()),
-            "x",
-            at_most=1.5,
-        )
+    report_shape(f"{name}, {N_ROUTES:,} routes", times, peer.routes(N_ROUTES))
 
 
 def isochrone() -> None:
     roads = lp.read_roads(PORTO)
-    points = [lp.Point(lat=41.15, lon=-8.61), *points_on(roads, 4)]
-    taken = max(
-        seconds(lambda point=point: roads.isochrones(point, 900).geojson(), 3) for point in points
-    )
-    report("Porto: a 15-minute isochrone with its polygon, worst of five", taken, "s", at_most=0.2)
+    centre = lp.Point(lat=41.15, lon=-8.61)
+    points = [(point,) for point in (centre, *points_on(roads, N_DRAWS - 1))]
+    taken = timings({"ours": lambda point: roads.isochrones(point, 900).geojson()}, points)["ours"]
+    report("Porto: a 15-minute isochrone with its polygon, median", np.median(taken), "s")
+    report(f"the worst of {N_DRAWS}", taken.max(), "s", at_most=0.2)
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    for title, file in (("VT", "dimacs/VT.gr.gz"), ("porto", "large/porto.csv.gz")):
-        if title in (sys.argv[1:] or [title]):
-            measure(title, largest(lp.read(data(file))))
+    for title in sys.argv[1:] or common.MAPS:
+        measure(title, common.connected_map(title))
     isochrone()

@@ -58,16 +58,16 @@ def peers(graph: lp.Graph) -> dict[str, Query]:
     }
 
 
-def race(name: str, graph: lp.Graph, target: float) -> None:
-    pairs, matrix = common.connected_pairs(graph, 200), common.as_scipy(graph)
+def race(name: str, graph: lp.Graph, target: float, n_pairs: int = 101) -> None:
+    pairs, matrix = common.connected_pairs(graph, n_pairs), common.as_scipy(graph)
     queries = {"lars": lambda s, t: lp.shortest_path(graph, s, t).nodes, **peers(graph)}
     for peer, query in queries.items():
         nodes = query(*pairs[0])
         length = matrix[nodes[:-1], nodes[1:]].sum()
         assert np.isclose(length, lp.shortest_path(graph, *pairs[0]).length), peer
-    times = common.compare({k: lambda q=q: [q(*p) for p in pairs] for k, q in queries.items()}, 5)
+    times = common.medians(queries, pairs)
     for peer, seconds in times.items():
-        report(f"{name}: {peer}", seconds / len(pairs) * 1e3, "ms")
+        report(f"{name}: {peer}", seconds * 1e3, "ms")
     ours = times.pop("lars")
     report(f"{name}: fastest peer / lars", min(times.values()) / ours, "x", at_least=target)
 
@@ -77,7 +77,7 @@ def races() -> None:
     weight = np.random.default_rng(0).uniform(1, 10, enron.n_edges)
     race("amsterdam-9379", common.numbered(lp.read(data("paper/amsterdam-9379.csv"))), 1.5)
     race("VT", common.numbered(lp.read(data("dimacs/VT.gr.gz"))), 2.5)
-    race("porto", common.numbered(lp.read(data("large/porto.csv.gz"))), 2.5)
+    race("porto", common.numbered(lp.read(data("large/porto.csv.gz"))), 2.5, n_pairs=51)
     race("Enron, weights 1 to 10", common.numbered(enron, weight), 2.5)
 
 
@@ -86,8 +86,8 @@ def small_things() -> None:
     graph = lp.read(path)
     edges = np.random.default_rng(0).integers(graph.n_edges, size=2000)
     pairs = list(zip(*(graph.nodes.take(e[edges]) for e in (graph.tail, graph.head)), strict=True))
-    seconds = common.seconds(lambda: [lp.shortest_path(graph, *pair).nodes for pair in pairs], 7)
-    report("florida: adjacent nodes", seconds / len(pairs) * 1e6, "µs", at_most=30)
+    times = common.medians({"lars": lambda s, t: lp.shortest_path(graph, s, t).nodes}, pairs, 7)
+    report("florida: adjacent nodes", times["lars"] * 1e6, "µs", at_most=30)
     seconds, peak = min(in_process(f"lp.read({str(path)!r})") for _ in range(3))
     report("florida: reading, whole process", seconds, "s", at_most=3)
     report("florida: reading, peak", peak, "MB", at_most=400)

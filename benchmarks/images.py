@@ -47,8 +47,8 @@ def rasters() -> None:
             field, s, t, bidirectional=True, connectivity=8
         ),
     }
-    times = common.compare({k: lambda q=q: [q(*p) for p in pairs] for k, q in queries.items()}, 5)
-    report("512 × 512 photograph: from_raster and one route", times["ours"] / 30 * 1e3, "ms")
+    times = common.medians(queries, pairs)
+    report("512 × 512 photograph: from_raster and one route", times["ours"] * 1e3, "ms")
     for peer, target in (("scikit-image", 3), ("dijkstra3d", 1)):
         report(f"{peer} / that", times[peer] / times["ours"], "x", at_least=target)
 

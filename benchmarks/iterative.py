@@ -2,22 +2,27 @@
 
 import time
 import warnings
+from collections.abc import Callable
+from functools import partial
 from unittest import mock
 
 import celer
 import numpy as np
 from scipy import sparse
 from sklearn import linear_model
+from threadpoolctl import threadpool_limits
 
 import lassopath as lp
 from benchmarks import common
 from benchmarks.common import connected_pairs, report, seconds
 from lassopath.flows.reader import FlowReader
-from lassopath.paper.graphs import far_pair, random_geometric
+from lassopath.paper.graphs import random_geometric
 from standins import data
 
 CITIES = ["athens-1009", "amsterdam-1031", "amsterdam-4699", "amsterdam-9379"]
-PEER_CAP_S = 20.0
+N_LASSO_PAIRS = 5
+PEER_CAP_S = 2.0
+"""A lasso solver that has run this long is stopped, and not tried at a tighter tolerance."""
 
 
 def paper_graphs() -> dict[str, lp.Graph]:
@@ -69,84 +74,119 @@ def iterations() -> None:
             with mock.patch.object(FlowReader, "make_feasible", mend):
                 counts = [iterations_to(graph, pair, 1e-2) for pair in pairs]
             report(f"{name}: the same to 0.01, with {how}", np.median(counts), "iterations")
-        times = {}
-        for method in ("lars", "admm", "inadmm", "basis-pursuit", "linprog"):
+
+
+def proven_seconds(graph: lp.Graph, pair: tuple[int, int], method: str) -> float:
+    start = time.perf_counter()
+    route = lp.shortest_path(graph, *pair, method=method)
+    taken = time.perf_counter() - start
+    assert lp.verify(graph, route) <= 1e-3
+    return taken
+
+
+def speed() -> None:
+    for name, graph in paper_graphs().items():
+        pairs = connected_pairs(graph, 30)
+        lars = common.medians({"lars": partial(lp.shortest_path, graph)}, pairs)["lars"]
+        report(f"{name}: lars", lars * 1e3, "ms")
+        for method in ("admm", "basis-pursuit", "inadmm", "linprog"):
             lp.shortest_path(graph, *pairs[0], method=method)
-            began = time.perf_counter()
-            routes = [lp.shortest_path(graph, *pair, method=method) for pair in pairs]
-            times[method] = (time.perf_counter() - began) / len(pairs)
-            assert all(lp.verify(graph, route) <= 1e-3 for route in routes)
-        report(f"{name}: lars", (lars := times.pop("lars")) * 1e3, "ms")
-        for method, each in times.items():
-            report(f"{name}: {method} / lars, all 30 pairs proven", each / lars, "x")
+            taken = np.median([proven_seconds(graph, pair, method) for pair in pairs])
+            report(f"{name}: {method} / lars, all 30 pairs proven", taken / lars, "x")
+
+
+def design_matrix(graph: lp.Graph) -> sparse.csc_matrix:
+    """The lasso's matrix: a column for each edge, with ±1/weight at its ends."""
+    entries = np.append(1 / graph.weight, -1 / graph.weight)
+    rows = np.append(graph.tail, graph.head)
+    columns = np.tile(np.arange(graph.n_edges, dtype=np.int32), 2)
+    return sparse.csc_matrix((entries, (rows, columns)))
+
+
+def until_close(
+    solve: Callable[[float], np.ndarray], excess: Callable[[np.ndarray], float]
+) -> tuple[float, bool]:
+    """Tighten a solver to within 1e-6: its last run's seconds, and whether it got there."""
+    for tolerance in 10.0 ** -np.arange(2, 11, 0.5):
+        taken, beta = common.stopped_at(PEER_CAP_S, partial(solve, tolerance))
+        if beta is None:
+            break
+        if excess(beta) <= 1e-6:
+            return taken, True
+    return taken, False
+
+
+def lasso_times(graph: lp.Graph, pair: tuple[int, int]) -> dict[str, tuple[float, bool]]:
+    """What `until_close` gives for each solver, at half the λ at which the pair joins."""
+    design = design_matrix(graph)
+    y = np.zeros(graph.n_nodes)
+    y[list(pair)] = 1, -1
+    path = lp.lasso_path(graph, *pair)
+    lam = path.breakpoints[-1] / 2
+
+    def objective(beta: np.ndarray) -> float:
+        return np.square(y - design @ beta).sum() / 2 + lam * np.abs(beta).sum()
+
+    def excess(beta: np.ndarray) -> float:
+        return objective(beta) / objective(path.beta(lam)) - 1
+
+    options = {"alpha": lam / graph.n_nodes, "fit_intercept": False}
+    solvers = {
+        "admm": lambda tol: lp.lasso(graph, *pair, lam, method=lp.Admm(rel_tol=tol)).beta,
+        "scikit-learn": lambda tol: (
+            linear_model.Lasso(tol=tol, max_iter=10**6, **options).fit(design, y).coef_
+        ),
+        "celer": lambda tol: celer.Lasso(tol=tol, **options).fit(design, y).coef_,
+    }
+    solvers["admm"](1e-2)  # Loads the kernels.
+    return {name: until_close(solve, excess) for name, solve in solvers.items()}
 
 
 def lasso_solvers() -> None:
     graph = common.numbered(lp.read(data("paper/athens-1009.csv")))
-    size, edges = graph.n_nodes, np.arange(graph.n_edges, dtype=np.int32)
-    entries = np.append(1 / graph.weight, -1 / graph.weight)
-    design = sparse.csc_matrix((entries, (np.append(graph.tail, graph.head), np.tile(edges, 2))))
-    y = np.zeros(size)
-    y[[764, 953]] = 1, -1
-    path = lp.lasso_path(graph, 764, 953)
-    lam = path.breakpoints[-1] / 2
+    with warnings.catch_warnings(action="ignore"), threadpool_limits(1):
+        runs = [lasso_times(graph, pair) for pair in connected_pairs(graph, N_LASSO_PAIRS)]
+    times = {}
+    for name in runs[0]:
+        taken, is_close = zip(*(run[name] for run in runs), strict=True)
+        times[name] = np.median(taken)
+        title = f"athens-1009, λ_c/2: {name}, within 1e-6 on {sum(is_close)} of {len(runs)}"
+        report(title, times[name] * 1e3, "ms")
+    ours = times.pop("admm")
+    report("faster lasso solver / admm, at least", min(times.values()) / ours, "x", at_least=5)
 
-    def excess(beta: np.ndarray) -> float:
-        values = [
-            np.square(y - design @ b).sum() / 2 + lam * np.abs(b).sum()
-            for b in (beta, path.beta(lam))
-        ]
-        return values[0] / values[1] - 1
 
-    def until(solvers: list) -> tuple[float, str]:
-        """The seconds to within 1e-6 of the optimum, or a bound on them and the reason."""
-        for solve in solvers:
-            began = time.perf_counter()
-            beta = solve()
-            took = time.perf_counter() - began
-            if excess(beta) <= 1e-6:
-                return min(took, seconds(solve, 2)) if took < 5 else took, "within 1e-6"
-            if took > PEER_CAP_S:
-                return took, f"still {excess(beta):.1g} off past the cap"
-        return took, f"stops {excess(beta):.1g} off at its tightest"
+def whole_path() -> None:
+    graph = common.numbered(lp.read(data("paper/athens-1009.csv")))
+    pairs = connected_pairs(graph, 21)
+    n_events = {pair: lp.shortest_path(graph, *pair).iterations for pair in pairs}
+    # Scaled up, since lars_path stops at an absolute threshold on alpha.
+    dense = design_matrix(graph).toarray() * 1e4
 
-    options = {"alpha": lam / size, "fit_intercept": False}
-    tolerances = 10.0 ** -np.arange(2, 11, 0.5)
-    ladders = {
-        "admm": [
-            lambda t=t: lp.lasso(graph, 764, 953, lam, method=lp.Admm(rel_tol=t)).beta
-            for t in tolerances
-        ],
-        "scikit-learn": [
-            lambda t=t: linear_model.Lasso(tol=t, max_iter=10**6, **options).fit(design, y).coef_
-            for t in tolerances
-        ],
-        "celer": [
-            lambda t=t: celer.Lasso(tol=t, **options).fit(design, y).coef_ for t in tolerances
-        ],
-    }
-    ladders["admm"][0]()
-    with warnings.catch_warnings(action="ignore"):
-        times = {name: until(ladder) for name, ladder in ladders.items()}
-        # Scaled up, since lars_path stops at an absolute threshold on alpha.
-        dense = design.toarray() * 1e4
-        theirs = seconds(lambda: linear_model.lars_path(dense, y, method="lasso", max_iter=701), 2)
-    for name, (each, how) in times.items():
-        report(f"athens-1009, λ_c/2: {name}, {how}", each * 1e3, "ms")
-    ours, _ = times.pop("admm")
-    report("faster lasso solver / admm, at least", min(times.values())[0] / ours, "x", at_least=5)
-    ours = seconds(lambda: lp.lasso_path(graph, 764, 953), 50)
-    report("athens-1009: lars_path", theirs * 1e3, "ms")
-    report("lars_path / lasso_path", theirs / ours, "x", at_least=1000)
+    def by_scikit_learn(source: int, target: int) -> None:
+        y = np.zeros(graph.n_nodes)
+        y[[source, target]] = 1, -1
+        linear_model.lars_path(dense, y, method="lasso", max_iter=n_events[source, target])
+
+    jobs = {"ours": partial(lp.lasso_path, graph), "theirs": by_scikit_learn}
+    with warnings.catch_warnings(action="ignore"), threadpool_limits(1):
+        times = common.medians(jobs, pairs)
+    report("athens-1009: lars_path", times["theirs"] * 1e3, "ms")
+    report("lars_path / lasso_path", times["theirs"] / times["ours"], "x", at_least=1000)
 
 
 def large() -> None:
-    porto = lp.read(data("large/porto.csv.gz"))
-    pair = far_pair(porto, 0)
-    took = seconds(lambda: lp.shortest_path(porto, *pair, method=lp.Admm(gap=0.01)))
-    report("porto, a far pair: admm to 1%, factorization included", took, "s", at_most=5)
-    lars = seconds(lambda: lp.shortest_path(porto, *pair), 3)
+    porto = common.numbered(lp.read(data("large/porto.csv.gz")))
+    pairs = common.far_pairs(porto, 11)
+    # A copy of the graph has no factorization yet.
+    solve = partial(lp.shortest_path, method=lp.Admm(gap=0.01))
+    took = np.median([seconds(partial(solve, common.numbered(porto), *pair)) for pair in pairs])
+    report("porto, far pairs: admm to 1%, factorization included", took, "s", at_most=5)
+    lars = common.medians({"lars": partial(lp.shortest_path, porto)}, pairs)["lars"]
     report("porto: that / lars", took / lars, "x")
+
+
+def florida() -> None:
     took, peak = common.in_process(
         f"graph = lp.read({str(data('large/florida.txt.xz'))!r})\n"
         "lp.shortest_path(graph, 1, 1070376, method=lp.InAdmm(gap=0.01))"
@@ -157,5 +197,8 @@ def large() -> None:
 
 if __name__ == "__main__":
     iterations()
+    speed()
     lasso_solvers()
+    whole_path()
     large()
+    florida()

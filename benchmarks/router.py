@@ -32,24 +32,20 @@ def index() -> None:
     router, query, pairs = lp.Router(graph), rk.CCHQuery(metric), connected_pairs(graph, 2000)
     expected = [query.run(*pair).distance / 1000 for pair in pairs]
     np.testing.assert_allclose(router.distances(pairs), expected, 1e-4)
-    contests = {
-        "a batched distance, one thread": (
-            lambda: router.distances(pairs, workers=1),
-            lambda: [query.run(s, t).distance for s, t in pairs],
-            (1e6 / len(pairs), "µs", 1.0),
-        ),
-        "a whole route": (
-            lambda: [len(router.route(s, t).nodes) for s, t in pairs],
-            lambda: [len(query.run(s, t).node_path) for s, t in pairs],
-            (1e6 / len(pairs), "µs", 1.5),
-        ),
+    jobs = {
+        "ours": lambda: router.distances(pairs, workers=1),
+        "theirs": lambda: [query.run(s, t).distance for s, t in pairs],
     }
-    for name, (mine, peer, (scale, unit, target)) in contests.items():
-        times = common.compare({"ours": mine, "theirs": peer}, 5)
-        report(f"porto: {name}", times["ours"] * scale, unit)
-        report(
-            f"porto: {name} / routingkit-cch", times["ours"] / times["theirs"], "x", at_most=target
-        )
+    times = common.compare(jobs, 5)
+    report("porto: a batched distance, one thread", times["ours"] / len(pairs) * 1e6, "µs")
+    report("porto: that / routingkit-cch", times["ours"] / times["theirs"], "x", at_most=1)
+    jobs = {
+        "ours": lambda s, t: router.route(s, t).nodes,
+        "theirs": lambda s, t: query.run(s, t).node_path,
+    }
+    times = common.medians(jobs, pairs, 5)
+    report("porto: a whole route", times["ours"] * 1e6, "µs")
+    report("porto: that / routingkit-cch", times["ours"] / times["theirs"], "x", at_most=1.5)
     metric = rk.CCHMetric(hierarchy, integers)  # One with a live query cannot be reset.
     jobs = {
         "ours": lambda: router.set_weights(graph.weight),

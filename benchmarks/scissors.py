@@ -28,8 +28,8 @@ if __name__ == "__main__":
     for shape, mask in masks().items():
         for kind, image in pictures(mask, 1).items():
             sets, tool = [anchors(mask, 10, shift) for shift in SHIFTS], lp.Scissors(image)
-            ours = np.mean([overlap(tool.mask(points), mask) for points in sets])
-            theirs = np.mean([overlap(by_opencv(image, points), mask) for points in sets])
+            ours = np.median([overlap(tool.mask(points), mask) for points in sets])
+            theirs = np.median([overlap(by_opencv(image, points), mask) for points in sets])
             report(
                 f"{shape}, {kind}: ours; OpenCV has {theirs:.3f}",
                 ours,

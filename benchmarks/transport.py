@@ -15,21 +15,11 @@ from skimage import data as photographs
 
 import lassopath as lp
 from benchmarks import common
-from benchmarks.common import in_process, report, seconds
+from benchmarks.common import in_process, largest, report, seconds
 from standins import data
 
 CAP = 1.25
 """No peer runs longer than this times what meets the target, or than the quickest before it."""
-
-
-def largest(graph: lp.Graph) -> lp.Graph:
-    """The largest strongly connected component, without parallel edges."""
-    labels = csgraph.connected_components(common.as_scipy(graph), graph.directed, "strong")[1]
-    inside = labels == np.bincount(labels).argmax()
-    tail, head, weight = common.simple_edges(graph)
-    keep, number = inside[tail] & inside[head], np.cumsum(inside) - 1
-    ends = number[tail[keep]], number[head[keep]]
-    return lp.Graph.from_arrays(*ends, weight[keep], directed=graph.directed)
 
 
 def amounts(graph: lp.Graph, kind: str) -> tuple[np.ndarray, np.ndarray]:
