@@ -25,6 +25,7 @@ NAMES = [
     "scissors",
     "backend",
     "scaling",
+    "interrupts",
     "country",
 ]
 
