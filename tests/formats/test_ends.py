@@ -93,6 +93,7 @@ def run(first, last):
         ("km: 1 2 | p: 1 2 | q: 2 3", "23"),
         ("lat: 1 2 | p: 1 2", "12"),
         ("p: a b | q: b c | id: 7 8 | row: 1 2 | km: 3 4", "12"),
+        ("p: a b | q: b c | id: 7 8 | r: c d", "12"),
         ("7 8 | 8 9 | 1 2 | 3 4 | 5 6", "12"),
         ("a b | b c | 1 2 | 3 4 | 5 6 | 7 8 | 9 9", "12"),
         ("7 8 | 8 9 | 1 2 | 3 4 | 5 6 | 7 8 | a b", "12"),
@@ -108,6 +109,8 @@ def test_the_likeliest_columns(text, expected):
         ("p: a b | km: 1 2", "cannot tell which two of the columns 'p', 'km'"),
         ("p: a b | lat: 1 2 | lon: 3 4", "cannot tell"),
         ("p: a b | q: b c | r: c d | s: d e", "cannot tell"),
+        ("p: a b | id: b c | r: c d | s: d e", "cannot tell"),
+        ("id: 5 5 | p: 6 7 | r: 7 8 | s: 1 2", "cannot tell"),
         ("p: 1 | q: 2 | r: 3 | s: 4 | t: 5 | x: 6", "cannot tell"),
         ("7 8 | 8 9 | 1 2 | 3 4 | -5 1e3 | inf nan", "a grid of 2 × 6"),
         ("7 8 | 8 9 | 1 2 | 3 4 | 5 6 | 7 8 | 9 9 | a b", "a grid of 2 × 8"),
@@ -126,6 +129,9 @@ def test_one_end_may_be_named_and_the_other_found():
     for options in ({"source": "to"}, {"source": 3, "target": "OTHER"}):
         with pytest.raises(lp.InputError, match="cannot tell"):
             end_columns(table, **options)
+    for options in ({"source": "p"}, {"target": "p"}):
+        with pytest.raises(lp.InputError, match="cannot tell"):
+            end_columns(table_of("p: a | q: b | r: c | s: d"), **options)
 
 
 @pytest.mark.parametrize(

@@ -61,6 +61,7 @@ TINY = 0.001
         ([[(0, 0), (9, 0), (18, 0), (18, TINY)]], 4, 0),
         ([[(0, 0), (0, TINY)], [(9, 0), (18, 0), (27, 0)]], 5, 0),
         ([[(0, 0), (9, 0), (18, 0)], [(18, 0), (18, TINY)]], 4, 0),
+        ([[(18, 0), (18, TINY)], [(0, 0), (9, 0), (18, 0)]], 4, 0),
         ([[(0, 0), (9, 0), (18, 0)], [(9, TINY), (9, 9)], [(9, 9), (9, TINY)]], 4, 1),
         ([[(0, 0), (9, 0), (18, 0)], [(0, 9), (9, TINY), (18, 9)]], 6, 0),
         ([[(x * TINY, y * TINY), (9 * x, 9 * y)] for x in (-1, 1) for y in (-1, 1)], 5, 3),
@@ -68,7 +69,8 @@ TINY = 0.001
     ],
     ids=[
         *("a ring closes", "no end joins the middle of its own line", "a short last step stays"),
-        *("a short line stays", "a short spur stays", "a line drawn twice", "no end is loose"),
+        *("a short line stays", "a short spur stays", "also if it is drawn first"),
+        *("a line drawn twice", "no end is loose"),
         *("four ends", "minus zero"),
     ],
 )
@@ -125,6 +127,19 @@ def test_only_a_lone_end_at_another_height_is_pointed_out():
     ):
         with pytest.warns(UserWarning, match=rf"at another altitude \({heights}\)"):
             graph_of(road, spur, *other)
+
+
+@pytest.mark.parametrize("x", [-20, 20])
+@pytest.mark.parametrize("floors", [2, 3, 4])
+def test_a_lone_end_is_found_on_any_floor_and_wherever_it_sorts(x, floors):
+    heights = [10 * floor for floor in range(floors)]
+    aside = [(x, 30, 0), (x, 40, 0)]
+    for floor, z in enumerate(heights):
+        others = crossing_at(*heights[:floor], *heights[floor + 1 :])
+        arriving, leaving = [(0, -9, z), (0, 0, z)], [(0, 0, z), (0, 9, z)]
+        assert graph_of(*others, aside, arriving, leaving).n_nodes == 3 * floors + 2
+        with pytest.warns(UserWarning, match="a line ends where another passes"):
+            graph_of(*others, aside, arriving)
 
 
 SHAPES = [
