@@ -23,7 +23,7 @@ from lassopath.errors import (
     NoPathError,
 )
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _old_pickles.install()
 
