@@ -11,6 +11,7 @@ from lassopath.results.route import Route, Walk, labelled
 from lassopath.runtime.arrays import frozen
 from lassopath.runtime.checks import check_count, check_range
 from lassopath.search.lars import exact_potential
+from lassopath.search.resolution import bound_beside, floats_resolve, resolved
 from lassopath.search.yen import Yen
 
 
@@ -40,11 +41,15 @@ def k_shortest_paths(
         check_range("stretch", stretch, 100, 0.1)
     ends = internal.position(graph, source), internal.position(graph, target)
     yen, proof = Yen(graph, *ends), cache(lambda: frozen(exact_potential(graph, *ends)))
-    least = yen.shortest.length
+    shortest = resolved(graph, yen.shortest)
+    least = shortest.length
+    lightest = internal.weights_along(graph, shortest.nodes, shortest.edges)
 
     def route(walk: Walk) -> Route:
-        bound = walk.length if walk.length - least <= 1e-13 * abs(least) else least
-        return labelled(graph, walk._replace(lower_bound=bound), "yen", proof)
+        weights = internal.weights_along(graph, walk.nodes, walk.edges)
+        length = walk.length if floats_resolve(graph, walk.length) else math.fsum(weights)
+        bound = bound_beside(weights, length, lightest)
+        return labelled(graph, walk._replace(length=length, lower_bound=bound), "yen", proof)
 
     limit = math.inf if stretch is None else least + stretch * abs(least)
     return map(route, islice(yen.walks(limit), k))

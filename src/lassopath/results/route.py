@@ -14,7 +14,7 @@ from lassopath.graph.anchored import Anchored
 from lassopath.graph.geo import line_feature
 from lassopath.pickling import public
 from lassopath.results.shapes import NO_COORDINATES, NoCoordinatesError, line_along
-from lassopath.runtime.arrays import Floats, Ints, frozen
+from lassopath.runtime.arrays import WHOLE_FLOATS, Floats, Ints, frozen
 
 _T = TypeVar("_T")
 
@@ -184,6 +184,8 @@ def labelled(
 
     If `graph` has only the labels, `current` builds the one with the weights.
     """
+    if abs(walk.length) >= WHOLE_FLOATS:
+        walk = _summed_again(current() if current else graph, walk)
     return Route(
         nodes=graph.nodes.take(walk.nodes),
         edges=walk.edges.tolist(),
@@ -195,6 +197,15 @@ def labelled(
         _state=state,
         _graph=current or (lambda: graph),
     )
+
+
+def _summed_again(graph: Graph, walk: Walk) -> Walk:
+    """The walk with the float nearest to its length, which a running sum may miss."""
+    length = math.fsum(internal.weights_along(graph, walk.nodes, walk.edges).tolist())
+    if walk.lower_bound is None or walk.lower_bound >= walk.length:
+        return walk._replace(length=length, lower_bound=None)
+    bound = min(walk.lower_bound, math.nextafter(length, -math.inf))
+    return walk._replace(length=length, lower_bound=bound)
 
 
 def detached(route: Route, potential: Callable[[], Floats], graph: Callable[[], Graph]) -> Route:

@@ -26,8 +26,9 @@ from lassopath.router import changes
 from lassopath.router.closures import Closures
 from lassopath.router.state import State, WorkingCopy, are_safe, check_cycles
 from lassopath.router.warm import WarmStarts
-from lassopath.runtime.arrays import Floats, Ints
+from lassopath.runtime.arrays import WHOLE_FLOATS, Floats, Ints
 from lassopath.runtime.notices import warn
+from lassopath.search.resolution import resolved
 
 INDEX: Final = "index"
 
@@ -123,6 +124,8 @@ class Router:
                 walk = working.index.route(*seeds, working.weight, not state.has_negative)
                 if walk is None:
                     raise internal.unreachable(shape, *pair)
+                if state.has_negative or walk.length >= WHOLE_FLOATS:
+                    walk = resolved(self._current(), walk)
                 return labelled(shape, walk, INDEX, proof, None, state.snapshot.graph)
             graph, settings = self._problem()
             start = self._warm.routes.get(pair)

@@ -10,6 +10,9 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 
+WHOLE_FLOATS = 2.0**53
+"""Below this, every whole number is a float."""
+
 _A = TypeVar("_A", bound=Array)
 
 

@@ -1,20 +1,24 @@
 """Negative weights: a feasible potential, found once, turns them into non-negative ones."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from lassopath.errors import InputError, NegativeCycleError
+from lassopath.errors import InputError, LassoPathError
 from lassopath.graph import Graph, internal
 from lassopath.graph.adjacency import Adjacency, Network
 from lassopath.graph.links import links_of
-from lassopath.runtime.arrays import Array, Floats
+from lassopath.runtime.arrays import Array, Floats, Ints
 from lassopath.runtime.jit import allocating, signed
+from lassopath.search.exact import NOISE_BITS, ExactSearch, negative_cycle
 
 _ROUNDING = 1e-13
 """A smaller relative gain is no gain, so that a cycle such as 0.3 - 0.1 - 0.2 is not negative."""
 _RANGE = 1e-7
 """That rounding is a millionth of a weight which is this share of the potential."""
+_DEEP = 2.0**40
+"""From this size of the potential on, that rounding can hide a cycle of length -1."""
 
 
 class Reweighting(NamedTuple):
@@ -22,6 +26,10 @@ class Reweighting(NamedTuple):
 
     potential: Floats
     network: Adjacency
+    depth: float
+    """The most that weights sum to below zero along any route."""
+    blur: float
+    """How far rounding may have moved a reweighted arc."""
 
 
 def reweighting(graph: Graph) -> Reweighting:
@@ -42,23 +50,35 @@ def searchable(graph: Graph) -> Network:
 
 def _reweigh(graph: Graph) -> Reweighting:
     adjacency = internal.adjacency(graph)
-    finite = graph.weight[graph.weight < np.inf]
-    exact = bool((finite == np.rint(finite)).all() and np.abs(finite).sum() < 2**52)
-    inner, cycle = _bellman_ford(adjacency.first, adjacency.arcs, 0.0 if exact else _ROUNDING)
+    weight = graph.weight
+    is_whole = bool((weight == np.rint(weight)).all())
+    is_exact = is_whole and -weight.sum(where=weight < 0) < 2**52
+    inner, cycle = _bellman_ford(adjacency.first, adjacency.arcs, 0.0 if is_exact else _ROUNDING)
     if cycle.size:
-        edges = adjacency.arcs["edge"][cycle]
-        nodes = graph.nodes.take(graph.tail[np.append(edges, edges[0])])
-        shown = [*map(repr, nodes[:8]), "..."] if len(nodes) > 9 else map(repr, nodes)
-        raise NegativeCycleError(
-            f"the graph has a negative cycle, {' -> '.join(shown)} of length "
-            f"{graph.weight[edges].sum():g}, so no route is shortest; raise one of its weights",
-            nodes,
-        )
+        raise _cycle_error(graph, adjacency.arcs["edge"][cycle])
     potential = inner[adjacency.rank]
-    if not exact:
-        _check_range(graph, -float(potential.min()))
-    reduced = graph.weight - (potential[graph.tail] - potential[graph.head])
-    return Reweighting(potential, adjacency.reweighted(np.maximum(reduced, 0.0)))
+    depth = -float(potential.min())
+    reduced = weight - (potential[graph.tail] - potential[graph.head])
+    if not is_exact:
+        _check_range(graph, depth)
+        if depth >= _DEEP or (reduced < -(2.0**-NOISE_BITS) * np.abs(weight)).any():
+            # Rounding may have hidden a negative cycle. This search raises if it meets one.
+            ExactSearch(graph, np.arange(graph.n_nodes), True, potential).run()
+    blur = max(-float(reduced.min()), 0.0) + 4 * math.ulp(depth)
+    return Reweighting(potential, adjacency.reweighted(np.maximum(reduced, 0.0)), depth, blur)
+
+
+def _cycle_error(graph: Graph, edges: Ints) -> LassoPathError:
+    """The error for a cycle that is negative in floats, which it need not be in truth."""
+    weights = graph.weight[edges]
+    if math.fsum(weights) < 0:
+        return negative_cycle(graph, edges)
+    sizes = np.abs(weights[weights != 0])
+    return InputError(
+        f"the range of the weights is too wide: a cycle through "
+        f"{internal.edge_name(graph, edges[0])} has weights from {sizes.min():g} to "
+        f"{sizes.max():g} in size, and its length is lost in rounding; narrow the range"
+    )
 
 
 def _check_range(graph: Graph, depth: float) -> None:
@@ -88,8 +108,7 @@ def _check_range(graph: Graph, depth: float) -> None:
         raise InputError(
             f"the range of the weights is too wide: negative ones sum to {-depth:g} along a route, "
             f"and beside that {internal.edge_name(graph, edge)}, of {graph.weight[edge]:g}, is "
-            "lost "
-            "in rounding; narrow the range, or use whole numbers"
+            "lost in rounding; narrow the range, or use whole numbers below 4e15"
         )
 
 

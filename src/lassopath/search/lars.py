@@ -26,6 +26,7 @@ from lassopath.runtime.jit import kernel
 from lassopath.search.frontier import Scratch, Trees, plant, read_walk, settle
 from lassopath.search.heap import ROOT
 from lassopath.search.johnson import reweighting, searchable
+from lassopath.search.resolution import resolved
 
 
 class Meeting(NamedTuple):
@@ -134,6 +135,6 @@ def exact_potential(graph: Graph, source: int, target: int) -> Floats:
 
 
 def shortest_route(graph: Graph, walk: Walk, method: str) -> Route:
-    """The Route along a walk that is known to be shortest. Its proof waits for first use."""
+    """The Route along a walk that an exact method found. Its proof waits for first use."""
     proof = partial(exact_potential, graph, int(walk.nodes[0]), int(walk.nodes[-1]))
-    return labelled(graph, walk, method, proof)
+    return labelled(graph, resolved(graph, walk), method, proof)

@@ -12,6 +12,7 @@ from lassopath.runtime.arrays import Floats, Ints
 from lassopath.runtime.checks import check_range
 from lassopath.search.dijkstra import Tree
 from lassopath.search.frontier import Scratch
+from lassopath.search.resolution import bound_beside
 
 ROUNDING = 1 + 1e-12
 
@@ -69,6 +70,6 @@ class Ellipse:
     def route(self, nodes: Ints, arcs: Ints) -> Route:
         """A walk on `arcs` as a Route of the whole graph, with the shortest route's proof."""
         shortest, length = self.shortest, math.fsum(self.arcs.weight[arcs])
-        bound = length if length <= self.distance * (1 + 1e-13) else self.distance
+        bound = bound_beside(self.arcs.weight[arcs], length, self.graph.weight[shortest.edges])
         walk = Walk(self.nodes[nodes], self.edges[arcs], length, lower_bound=bound)
         return labelled(self.graph, walk, "elastic-net", lambda: shortest.potential)
