@@ -14,10 +14,13 @@ def verify(graph: Graph, route: Route | Trip | Plan | PathTree) -> float:
     """Check a route and its potential in one pass over the edges, and return the proven gap.
 
     The gap is ``(length - bound) / |length|``, where the bound is the fall of the potential from
-    source to target; 0 means that no route is shorter. Each comparison allows a relative 1e-12
-    for rounding. A Trip on ``roads.graph`` is checked whole: each leg, with the pieces of road at
-    both its ends. A Plan must conserve the amounts and keep to the capacities; there, rounding may
-    be 1e-9 of the total moved and of the cost. Of a PathTree, every distance is proven.
+    source to target; 0 means that no route is shorter. A Trip on ``roads.graph`` is checked whole:
+    each leg, with the pieces of road at both its ends. A Plan must conserve the amounts and keep
+    to the capacities. Of a PathTree, every distance is proven. A route whose `lower_bound` is -inf
+    claims no proof: it is checked as a walk, and its gap is inf.
+
+    Whole numbers are compared exactly, at any size. Others may be off by the rounding at their own
+    node or edge; the manual's page on the method gives the figures.
 
     Raises
     ------

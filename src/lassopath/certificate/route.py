@@ -1,107 +1,108 @@
-"""The check of a route or a trip, and of its potential."""
+"""The check of a route or a trip."""
 
 import math
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
+from lassopath.certificate.bound import Bound
+from lassopath.certificate.potential import Arcs, joined, potential_of
+from lassopath.certificate.tolerance import EPSILON
 from lassopath.errors import CertificateError, InputError
 from lassopath.graph import Graph, internal
 from lassopath.graph.spots import along_one_edge, gates
 from lassopath.results.route import Route, relative_gap
 from lassopath.results.trip import Trip, ends_of
-from lassopath.runtime.arrays import Floats, Ints
-
-_ROUNDING = 1e-12
-_EDGES_AT_A_TIME = 1 << 16
 
 
 def check_route(graph: Graph, route: Route) -> float:
     """The proven gap of a route."""
     if not all(hasattr(route, name) for name in ("nodes", "edges", "length", "potential")):
         raise InputError(f"expected a Route, a Trip or a Plan, got {type(route).__name__}")
-    stops, weights = _check_walk(graph, route)
-    length, scale = math.fsum(weights), math.fsum(np.abs(weights))
-    slack = (_ROUNDING + weights.size * 2.0**-52) * scale
-    if not abs(route.length - length) <= slack:
-        raise CertificateError(
-            f"the route claims the length {route.length}, but its edges sum to {length}"
-        )
-    potential = potential_of(graph, route)
-    # Measured from the target, so that a huge constant cannot widen the allowance for rounding.
-    # Only negative weights force a potential away from zero, and by no more than their sum.
-    offset = min(abs(potential[stops[-1]]), -graph.weight.sum(where=graph.weight < 0))
-    # Nor may that allowance swallow the route: it is at most a millionth of it.
-    least = (
-        scale or np.abs(graph.weight).min(where=graph.weight != 0, initial=np.inf) if offset else 0
-    )
-    offset, too_wide = min(offset, 1e6 * least), offset > 1e6 * least
-    note = "; the range of the weights may be too wide for a proof" if too_wide else ""
-    with np.errstate(over="ignore", invalid="ignore"):
-        potential = potential - potential[stops[-1]]
-        _check_feasible(graph, potential, scale + offset, note)
-    bound = float(potential[stops[0]])
-    slack += _ROUNDING * offset
-    if not route.lower_bound <= bound + slack:
-        raise CertificateError(
-            f"the route claims the lower bound {route.lower_bound}, "
-            f"but its potential proves only {bound}{note}"
-        )
-    if length - bound <= slack:
-        return 0.0
-    return (length - bound) / abs(length) if length else math.inf
+    bound = _bound_of(graph, route)
+    bound.check_claim("route claims the length", route.length, route.lower_bound)
+    return relative_gap(bound.length, bound.proven)
 
 
-def potential_of(graph: Graph, result: Any) -> Floats:
-    """A result's potential, if it has the right form."""
-    potential = np.asarray(result.potential, dtype=np.float64)
-    if potential.shape != (graph.n_nodes,) or not np.isfinite(potential).all():
-        raise CertificateError(
-            f"the potential must hold one finite number for each of the {graph.n_nodes} nodes"
-        )
-    return potential
+def as_proven(graph: Graph, route: Route) -> Route:
+    """`route` with the length and the lower bound that hold, for a solver that cannot be sure."""
+    bound = _bound_of(graph, route)
+    return replace(route, length=bound.length, lower_bound=bound.proven)
+
+
+def _bound_of(graph: Graph, route: Route) -> Bound:
+    walk, ends = _check_walk(graph, route)
+    bound = Bound(graph, walk)
+    if route.lower_bound != -math.inf:
+        bound.prove(ends, potential_of(graph, route))
+    return bound
 
 
 def check_trip(graph: Graph, trip: Trip) -> float:
     """The proven gap of a trip."""
-    cost, bound = map(math.fsum, zip(*(_check_leg(graph, leg) for leg in trip.legs), strict=True))
-    slack = 1e3 * _ROUNDING * abs(cost)
-    if not abs(trip.cost - cost) <= slack:
+    bounds = [_bound_of_leg(graph, leg) for leg in trip.legs]
+    for leg, bound in zip(trip.legs, bounds, strict=True):
+        bound.check_claim("trip claims the cost", leg.cost, leg.lower_bound)
+    cost = math.fsum(leg.cost for leg in trip.legs)
+    lower_bound = math.fsum(leg.lower_bound for leg in trip.legs)
+    rounding = len(bounds) * EPSILON * math.fsum(abs(leg.cost) for leg in trip.legs)
+    if not abs(trip.cost - cost) <= rounding:
         raise CertificateError(f"the trip claims the cost {trip.cost}, but it sums to {cost}")
-    if not trip.lower_bound <= bound + slack:
+    if not trip.lower_bound <= lower_bound + rounding:
         raise CertificateError(
-            f"the trip claims the lower bound {trip.lower_bound}, but proves only {bound}"
+            f"the trip claims the lower bound {trip.lower_bound}, but proves only {lower_bound}"
         )
-    return 0.0 if cost - bound <= slack else relative_gap(cost, bound)
+    unproven = math.fsum(bound.length - bound.proven for bound in bounds)
+    return relative_gap(cost, cost - unproven)
 
 
-def _check_leg(graph: Graph, leg: Trip) -> tuple[float, float]:
-    """The cost of a leg, and the bound that its potential proves for any trip between its ends."""
-    streets, ends, weight = internal.streets(graph), ends_of(leg), graph.weight
+def _bound_of_leg(graph: Graph, leg: Trip) -> Bound:
+    """What a leg's potential proves for any trip between its two spots, which become nodes."""
+    streets, ends = internal.streets(graph), ends_of(leg)
     if ends is None:
         raise InputError(
             "this trip was stored by release 0.1, without its proof; verify its .route"
         )
     if streets is None or max(ends.start.segment, ends.end.segment) >= streets.way.size:
         raise CertificateError("the trip does not lie on this graph; give roads.graph")
-    stops, weights = _check_walk(graph, leg.route)
+    walk, walk_ends = _check_walk(graph, leg.route)
     leaving, arriving = gates(streets, ends.start, False), gates(streets, ends.end, True)
     direct, last = along_one_edge(streets, ends.start, ends.end), ends.arrive or ends.leave
     fits = ends.leave in leaving and last in arriving if ends.arrive else ends.leave == direct
-    if not fits or (stops[0], stops[-1]) != (ends.leave.node, last.node):
+    if not fits or walk_ends != (ends.leave.node, last.node):
         raise CertificateError("the trip is broken: its route does not join its two ends")
-    cost = math.fsum([*weights, *(own.cost(weight) for own in (ends.leave, ends.arrive) if own)])
+    start, end, weight = graph.n_nodes, graph.n_nodes + 1, graph.weight
+    departures = _gate_arcs([(start, gate.node, gate.cost(weight)) for gate in leaving])
+    arrivals = _gate_arcs([(gate.node, end, gate.cost(weight)) for gate in arriving])
+    shortcut = _gate_arcs([(start, end, direct.cost(weight))] if direct else [])
+    if ends.arrive:
+        first = _gate_arcs([(start, ends.leave.node, ends.leave.cost(weight))])
+        final = _gate_arcs([(last.node, end, last.cost(weight))])
+        used = [first, final]
+    else:
+        used = [shortcut]
+    if not all(piece.weight.size for piece in used):
+        raise CertificateError("the trip begins or ends on a road that is closed")
     potential = potential_of(graph, leg)
-    with np.errstate(over="ignore", invalid="ignore"):
-        potential = potential - potential[stops[-1]]
-        _check_feasible(graph, potential, abs(cost), "")
-    rise = min((own.cost(weight) + potential[own.node] for own in leaving), default=math.inf)
-    fall = min((own.cost(weight) - potential[own.node] for own in arriving), default=math.inf)
-    return cost, min(float(rise + fall), direct.cost(weight) if direct else math.inf)
+    on_arrival = potential[arrivals.tail] - arrivals.weight
+    at_end = on_arrival.max() if on_arrival.size else potential.min() - shortcut.weight.sum()
+    potential = np.append(potential, [0.0, at_end])
+    onward = joined([departures, shortcut])
+    potential[start] = (potential[onward.head] + onward.weight).min()
+    bound = Bound(graph, joined([walk, *used]), joined([onward, arrivals]))
+    bound.prove((start, end), potential)
+    return bound
 
 
-def _check_walk(graph: Graph, route: Route) -> tuple[Ints, Floats]:
-    """The positions of the route's nodes and the weights of its edges, if they form a walk."""
+def _gate_arcs(rows: list[tuple[int, int, float]]) -> Arcs:
+    """The open ones of some (tail, head, weight) rows."""
+    rows = [row for row in rows if row[2] < math.inf]
+    tail, head, weight = np.array(rows, np.float64).reshape(-1, 3).T
+    return Arcs(tail.astype(np.int64), head.astype(np.int64), weight, np.full(len(rows), -1))
+
+
+def _check_walk(graph: Graph, route: Route) -> tuple[Arcs, tuple[int, int]]:
+    """The route's arcs and the positions of its ends, if its edges and nodes form a walk."""
     stops = np.array([graph.nodes.find(node) for node in route.nodes], dtype=np.int64)
     edges = np.asarray(route.edges) if len(route.edges) else np.zeros(0, np.int64)
     if edges.shape != (stops.size - 1,) or edges.dtype.kind not in "iu":
@@ -114,30 +115,15 @@ def _check_walk(graph: Graph, route: Route) -> tuple[Ints, Floats]:
     if unknown.any():
         raise CertificateError(f"edge {edges[unknown][0]} is not in the graph")
     tail, head, weights = graph.tail[edges], graph.head[edges], graph.weight[edges]
-    joined = (tail == stops[:-1]) & (head == stops[1:])
+    is_joined = (tail == stops[:-1]) & (head == stops[1:])
     if not graph.directed:
-        joined |= (head == stops[:-1]) & (tail == stops[1:])
-    if not joined.all():
-        step = int(joined.argmin())
+        is_joined |= (head == stops[:-1]) & (tail == stops[1:])
+    if not is_joined.all():
+        step = int(is_joined.argmin())
         raise CertificateError(
             f"the route is broken: {internal.edge_name(graph, edges[step])} does not lead from "
             f"{route.nodes[step]!r} to {route.nodes[step + 1]!r}"
         )
     if np.isinf(weights).any():
         raise CertificateError(f"{internal.edge_name(graph, edges[weights.argmax()])} is closed")
-    return stops, weights
-
-
-def _check_feasible(graph: Graph, potential: Floats, scale: float, note: str) -> None:
-    for start in range(0, graph.n_edges, _EDGES_AT_A_TIME):
-        some = slice(start, start + _EDGES_AT_A_TIME)
-        at_tail, at_head = potential[graph.tail[some]], potential[graph.head[some]]
-        fall = at_tail - at_head if graph.directed else np.abs(at_tail - at_head)
-        allowance = _ROUNDING * np.maximum(np.maximum(np.abs(at_tail), np.abs(at_head)), scale)
-        holds = (fall <= graph.weight[some] + allowance) & np.isfinite(allowance)
-        if not holds.all():
-            edge = start + int(holds.argmin())
-            raise CertificateError(
-                f"the potential is infeasible: it falls by {fall[edge - start]} along "
-                f"{internal.edge_name(graph, edge)}, which weighs {graph.weight[edge]}{note}"
-            )
+    return Arcs(stops[:-1], stops[1:], weights, edges), (int(stops[0]), int(stops[-1]))

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from lassopath.certificate.route import as_proven
 from lassopath.flows.component import Component
 from lassopath.flows.reader import FlowReader
 from lassopath.graph import Graph, internal
@@ -12,6 +13,11 @@ from lassopath.runtime.arrays import Floats, Ints
 from lassopath.search.johnson import reweighting
 
 _ROUNDING = 2e-13
+"""A bound this near the length ends the iteration."""
+_SURE = 2.0**-49
+"""A bound this near the length proves the route shortest."""
+_LONG = 2.0**40
+"""From this length on, rounding may hide a whole unit."""
 
 
 class Evidence:
@@ -91,4 +97,11 @@ class Evidence:
         potential.flags.writeable = False
         nodes, edges = component.nodes[self._nodes], component.edges[self.edges]
         walk = Walk(nodes, edges, self.length, iterations, self.bound)
-        return labelled(graph, walk, method, potential, state)
+        route = labelled(graph, walk, method, potential, state)
+        return route if self._is_sure() else as_proven(graph, route)
+
+    def _is_sure(self) -> bool:
+        """Whether rounding cannot have made the bound look better than it is."""
+        if internal.has_negative(self.graph) or self.length >= _LONG:
+            return False
+        return not _SURE * self.length < self.length - self._bound <= self._rounding

@@ -9,19 +9,25 @@ from lassopath.graph.grid import Grid
 from lassopath.graph.labels import CellLabels
 from lassopath.results.route import Walk
 from lassopath.results.tree import Branches
-from lassopath.runtime.arrays import Array, Floats, Ints
-from lassopath.runtime.jit import kernel, signed
+from lassopath.runtime.arrays import WHOLE_FLOATS, Array, Floats, Ints
+from lassopath.runtime.jit import inline, kernel, signed
 from lassopath.search import heap
 from lassopath.search.dijkstra import Tree
 from lassopath.search.frontier import Scratch, Trees
 from lassopath.search.heap import ROOT
 from lassopath.search.steps import edge_id, slots, step
 
+_EPSILON = 2.0**-52
+
 
 def branches(
     graph: Graph, nodes: Ints, distance: Floats, sources: Ints, backward: bool, rounding: float
 ) -> Branches:
-    """The tree over `nodes`, whose distances may be off by the share `rounding`."""
+    """The tree over `nodes`. It is incomplete if their distances are rounded more than expected.
+
+    `rounding` is 0 for those of a search, and 1 for those of the index, which adds weights in
+    another order. With more, even sums that look whole may be off.
+    """
     network, labels = internal.network(graph), graph.nodes
     scratch, inner = Scratch.of_thread(network), network.inner(nodes)
     epoch, known = scratch.next_epoch(), scratch.trees.labels[1]
@@ -30,14 +36,27 @@ def branches(
     # On a raster, steps that are not straight are longer.
     stride = labels.cols + 2 * isinstance(network, Grid) if isinstance(labels, CellLabels) else 0
     cell = network.order if stride and not isinstance(network, Grid) else np.zeros(0, np.int32)  # type: ignore[attr-defined]
-    scale = float(np.abs(distance).max(initial=0)) if internal.has_negative(graph) else 0.0
+    # Round a cycle of length zero, a source may seem to lie a little below zero.
+    lowest = -8 * rounding * _EPSILON * float(np.abs(distance).max(initial=0))
     rows, numbers = np.empty((4, nodes.size), np.int64), (epoch, int(backward), stride)
     arcs = network.first, network.arcs
-    count = _grow(*arcs, scratch.trees, numbers, (rounding, scale), cell, roots, rows)
+    count = _grow(*arcs, scratch.trees, numbers, (rounding, lowest), cell, roots, rows)
     node, parent, edge, source = rows[:, :count]
     return Branches(
         network.outer(node), known["distance"][node], parent, edge, network.outer(source)
     )
+
+
+@inline
+def _fits(here: float, weight: float, there: float, steps: float, rounding: float) -> bool:
+    """Whether an arc accounts for the distances at its ends, after so many steps from a source."""
+    if here + weight <= there:
+        return True
+    size = max(abs(here), abs(there))
+    if here + weight > there + rounding * (8 + math.sqrt(steps)) * _EPSILON * size:
+        return False
+    is_whole = here == np.floor(here) and weight == np.floor(weight) and there == np.floor(there)
+    return rounding > 1 or size >= WHOLE_FLOATS or not is_whole
 
 
 @kernel
@@ -59,7 +78,7 @@ def _grow(
     keys, items, count = trees.keys[0], trees.items[0], 0
     end = heap.clear(keys)
     for root in roots:
-        if known[root]["stamp"] == epoch and known[root]["distance"] >= -slack[0] * slack[1]:
+        if known[root]["stamp"] == epoch and known[root]["distance"] >= slack[1]:
             own[root]["distance"], own[root]["stamp"] = 0.0, epoch
             known[root]["distance"] = 0.0
             end = heap.push(keys, items, end, 0.0, root)
@@ -75,9 +94,8 @@ def _grow(
         start, stop = slots(first, arcs, side, node)
         for slot in range(start, stop):
             other, weight = step(first, arcs, side, node, slot)
-            goal = known[other]["distance"]
-            most = goal + slack[0] * max(abs(goal), slack[1])
-            if known[other]["stamp"] == epoch and known[node]["distance"] + weight <= most:
+            here, there = known[node]["distance"], known[other]["distance"]
+            if known[other]["stamp"] == epoch and _fits(here, weight, there, steps, slack[0]):
                 apart = abs(cell[other] - cell[node] if cell.size else signed(other) - signed(node))
                 through = steps + (
                     math.sqrt(2.0) if stride and apart != 1 and apart != stride else 1.0

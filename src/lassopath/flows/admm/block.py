@@ -70,6 +70,8 @@ def prove_block(
             route = (
                 evidence.route(settings.name, column.done) if evidence.gap <= settings.gap else None
             )
+            if route is not None and route.gap > settings.gap:  # Rounding had flattered the bound.
+                route = None
             if route is None and column.done >= last:
                 state = gathered(graph, component, *engine.state())
                 route = admm_route(

@@ -1,0 +1,53 @@
+"""Sums of floats in which a huge term does not swallow a small one."""
+
+import math
+
+import numpy as np
+
+from lassopath.runtime.arrays import Floats, Ints
+
+SCALE = 1 << 1074
+"""Every float times this is a whole number."""
+
+
+def as_integer(value: float) -> int:
+    """A finite float times `SCALE`, exactly."""
+    numerator, denominator = value.as_integer_ratio()
+    return numerator << (SCALE.bit_length() - denominator.bit_length())
+
+
+def excess_of(high: Floats, low: Floats, step: Floats) -> Floats:
+    """``high - low - step``, rounded only in proportion to the result.
+
+    It is NaN where the difference overflows.
+    """
+    with np.errstate(over="ignore", invalid="ignore"):
+        difference = high - low
+        # Knuth's two-sum recovers what that subtraction lost.
+        low_as_taken = high - difference
+        lost = (high - (difference + low_as_taken)) + (low_as_taken - low)
+        excess: Floats = (difference - step) + lost
+    return excess
+
+
+def sums_by(groups: Ints, terms: Floats, n_groups: int) -> Floats:
+    """The sum of the finite terms in each group, rounded only in proportion to that sum.
+
+    The terms are cut into slices of bits, the highest first, so narrow that their sums are exact.
+
+    References
+    ----------
+    S. M. Rump, T. Ogita and S. Oishi, "Accurate floating-point summation part I: faithful
+    rounding", SIAM Journal on Scientific Computing 31 (2008).
+    """
+    sums = np.zeros(n_groups)
+    width = 52 - int(np.bincount(groups).max(initial=1)).bit_length()
+    while (rest := np.flatnonzero(terms)).size:
+        groups = groups[rest]
+        terms = terms[rest]
+        highest_bit = math.frexp(np.abs(terms).max())[1]
+        unit = math.ldexp(1.0, max(highest_bit - width, -1074))
+        top = np.trunc(terms / unit) * unit
+        sums += np.bincount(groups, top, n_groups)
+        terms = terms - top
+    return sums
