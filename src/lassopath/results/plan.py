@@ -14,9 +14,11 @@ from lassopath.pickling import public
 from lassopath.results.route import Route, Walk, labelled, relative_gap
 from lassopath.results.shapes import collection, edge_features
 from lassopath.results.shipments import Shipments, decompose
-from lassopath.runtime.arrays import Floats, frozen
+from lassopath.runtime.arrays import Floats, Ints, frozen
 
 _P = TypeVar("_P", bound="Plan")
+_DOUBT = 2.0**-50
+"""The share of its size by which a potential may miss on one edge."""
 
 
 class Task(NamedTuple):
@@ -71,21 +73,33 @@ class Plan:
         """Who sends how much to whom, as (route, amount) pairs in the order of the sources.
 
         What a node supplies to itself has a route without edges. Flow round a negative cycle is
-        no shipment. Under capacities a route need not be the shortest, and claims no bound.
+        no shipment. Under capacities a route need not be the shortest, and claims no proof.
         """
-        graph, potential, floor = self._task.graph, self.potential, 0.0
-        if self._task.capacity is not None:
-            potential = np.zeros(graph.n_nodes)
-            floor = -math.inf if internal.has_negative(graph) else 0.0
-        found, routes = shipments_of(self, True), []
+        graph = self._task.graph
+        found = shipments_of(self, True)
+        potential = self.potential if self._task.capacity is None else np.zeros(graph.n_nodes)
+        routes = []
         for at, (start, stop) in enumerate(pairwise(found.first.tolist())):
-            edges, length = found.edges[start:stop], float(found.length[at])
-            nodes = np.append(found.source[at], graph.tail[edges] ^ graph.head[edges])
-            bound = float(potential[found.source[at]] - potential[found.target[at]]) + floor
-            bound = length if length - bound <= 5e-13 * abs(length) else bound
-            walk = Walk(np.bitwise_xor.accumulate(nodes), edges, length, lower_bound=bound)
+            edges = found.edges[start:stop]
+            # Each edge leads from the node before it to its other end.
+            steps = np.append(found.source[at], graph.tail[edges] ^ graph.head[edges])
+            nodes = np.bitwise_xor.accumulate(steps)
+            length = float(found.length[at])
+            if internal.has_negative(graph):  # Large terms may cancel.
+                length = math.fsum(graph.weight[edges].tolist())
+            walk = Walk(nodes, edges, length, lower_bound=self._bound_for(nodes, length))
             routes.append((labelled(graph, walk, self.method, potential), float(found.amount[at])))
         return routes
+
+    def _bound_for(self, nodes: Ints, length: float) -> float:
+        """What the plan proves of a shipment's route."""
+        if self._task.capacity is not None:
+            return -math.inf if internal.has_negative(self._task.graph) else 0.0
+        if not self.gap or nodes.size == 1:
+            return length
+        ends = self.potential[nodes[[0, -1]]]
+        rounding = _DOUBT * nodes.size * np.abs(ends).max()
+        return min(float(ends[0] - ends[1] - rounding), math.nextafter(length, -math.inf))
 
     def to_table(self, rows: Literal["shipments", "flows"] = "shipments") -> Any:
         """An Arrow table of the shipments, or of the edges that carry flow."""
