@@ -1,89 +1,171 @@
-"""The check of a transport plan: conservation, capacities, and the bound of its potential."""
+"""The check of a transport plan: capacities, conservation, and the bound of its potential."""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from lassopath.certificate.route import potential_of
+from lassopath.certificate.balance import Balance, Usage
+from lassopath.certificate.potential import (
+    Arcs,
+    doubt,
+    infeasible,
+    joined,
+    mended,
+    potential_of,
+)
+from lassopath.certificate.tolerance import LEEWAY, ROUNDING, is_whole, leeway
 from lassopath.errors import CertificateError
 from lassopath.graph import Graph, internal
 from lassopath.results.plan import Plan, Task, anchored_plan, task_of
 from lassopath.results.route import relative_gap
 from lassopath.runtime.arrays import Floats
 
-_ROUNDING = 1e-9
+_VAST = 1e3
+
+
+class Proof(NamedTuple):
+    """What holds for a feasible plan."""
+
+    cost: float
+    lower_bound: float
+    """It equals the cost just if the plan is proven cheapest."""
+    spent: float
+    """The cost, if no weight were negative."""
+    is_exact: bool
+    """Whether all amounts and the weights in use are whole numbers."""
+
+
+class _Changes(NamedTuple):
+    """The ways in which a plan can change: each arc can take so much more `room`."""
+
+    arcs: Arcs
+    room: Floats
 
 
 def check_plan(graph: Graph, plan: Plan) -> float:
     """The proven gap of a plan, under the weights of `graph`."""
     graph, plan = anchored_plan(graph, plan)
-    task, flow = task_of(plan), np.asarray(plan.flow, np.float64)
+    proof = proof_of(graph, plan)
+    if not abs(plan.cost - proof.cost) <= ROUNDING * proof.spent * (not proof.is_exact):
+        raise CertificateError(
+            f"the plan claims the cost {plan.cost}, but its edges sum to {proof.cost}"
+        )
+    is_cheapest = proof.lower_bound == proof.cost
+    slack = ROUNDING * proof.spent if is_cheapest else LEEWAY * proof.spent
+    if proof.is_exact:  # The least cost is whole too, so half a unit cannot mislead.
+        slack = min(slack, 0.5)
+    holds = plan.lower_bound - proof.lower_bound <= slack or plan.lower_bound == -math.inf
+    if not holds or (plan.lower_bound >= plan.cost and not is_cheapest):
+        raise CertificateError(
+            f"the plan claims the lower bound {plan.lower_bound}, but its potential proves only "
+            f"{proof.lower_bound}"
+        )
+    return relative_gap(proof.cost, proof.lower_bound)
+
+
+def proof_of(graph: Graph, plan: Plan) -> Proof:
+    """What a plan's flow costs and its potential proves, whatever the plan claims.
+
+    Raises
+    ------
+    CertificateError
+        If the flow or the potential is infeasible.
+    """
+    task = task_of(plan)
+    flow = np.asarray(plan.flow, np.float64)
     if flow.shape != (graph.n_edges,) or task.supply.size != graph.n_nodes:
         raise CertificateError("the plan is for a graph with other nodes or edges")
-    room = np.where(graph.weight < np.inf, np.inf if task.capacity is None else task.capacity, 0.0)
-    fits = (
-        np.isfinite(flow)
-        & (np.abs(flow) <= room * (1 + 1e-12))
-        & ((flow >= 0) | (not graph.directed))
-    )
+    capacity = _check_capacities(graph, task, flow)
+    used = np.flatnonzero(flow)
+    weight, carried = graph.weight[used], np.abs(flow[used])
+    with np.errstate(over="ignore"):
+        spent = float(np.abs(weight * carried).sum())
+        if not spent + 2 * carried.sum() < np.inf:
+            raise CertificateError("the plan's cost or its flows are too large for a float")
+    balance = Balance(graph, task, flow)
+    balance.check()
+    is_exact = balance.is_whole and bool(is_whole(weight).all())
+    cost = _cost(weight, carried, is_exact)
+    potential = potential_of(graph, plan)
+    changes = _changes(graph, flow, capacity, balance.usage())
+    # The last node stands for what a partial plan leaves unused, which is worth nothing.
+    gap = _gap(graph, changes, np.append(potential, 0.0), carried.max(initial=0))
+    lower_bound = cost if gap is None else min(cost - gap, math.nextafter(cost, -math.inf))
+    return Proof(cost, lower_bound, spent, is_exact)
+
+
+def _check_capacities(graph: Graph, task: Task, flow: Floats) -> Floats:
+    """Each edge's capacity, if its flow keeps to that and to its direction."""
+    limit = np.inf if task.capacity is None else task.capacity
+    capacity = np.where(graph.weight < np.inf, limit, 0.0)
+    fits = np.isfinite(flow) & (np.abs(flow) <= capacity)
+    if graph.directed:
+        fits &= flow >= 0
     if not fits.all():
         edge = int(fits.argmin())
         raise CertificateError(f"{internal.edge_name(graph, edge)} cannot carry {flow[edge]}")
-    used = np.flatnonzero(flow)
-    spent = graph.weight[used] * np.abs(flow[used])
-    cost, slack = float(spent.sum()), _ROUNDING * float(np.abs(spent).sum())
-    if not abs(plan.cost - cost) <= slack:
-        raise CertificateError(f"the plan claims the cost {plan.cost}, but its edges sum to {cost}")
-    potential = potential_of(graph, plan)
-    # The dual bound is the cost less these terms, none of which can be negative.
-    fall = potential[graph.tail] - potential[graph.head]
-    gap = float((spent - fall[used] * flow[used]).sum())
-    gap += _beyond_weights(graph, potential, room, float(np.abs(graph.weight[used]).sum()))
-    gap += _check_amounts(graph, task, flow, potential)
-    if not plan.lower_bound <= cost - gap + slack:
-        raise CertificateError(
-            f"the plan claims the lower bound {plan.lower_bound}, but its potential proves only "
-            f"{cost - gap}"
-        )
-    return 0.0 if gap <= slack else relative_gap(cost, cost - gap)
+    return capacity
 
 
-def _beyond_weights(graph: Graph, potential: Floats, room: Floats, in_use: float) -> float:
-    """What the bound loses where the potential falls by more than the weight."""
-    at_tail, at_head = potential[graph.tail], potential[graph.head]
-    excess = (at_tail - at_head if graph.directed else np.abs(at_tail - at_head)) - graph.weight
-    # A needlessly large potential must not widen the allowance for rounding.
-    largest = 100 * (in_use - graph.weight.sum(where=graph.weight < 0))
-    size = min(float(np.abs(potential).max(initial=0)), largest)
-    over = np.flatnonzero((excess > 1e-12 * size) & (room > 0))
-    if (room[over] == np.inf).any():
-        edge = int(over[room[over].argmax()])
-        raise CertificateError(
-            f"the potential is infeasible: it falls by {excess[edge]} more than the weight along "
-            f"{internal.edge_name(graph, edge)}"
-        )
-    return float((room[over] * excess[over]).sum())
+def _cost(weight: Floats, carried: Floats, is_exact: bool) -> float:
+    if not is_exact:
+        return math.fsum((weight * carried).tolist())
+    pairs = zip(weight.tolist(), carried.tolist(), strict=True)
+    return float(sum(int(price) * int(amount) for price, amount in pairs))
 
 
-def _check_amounts(graph: Graph, task: Task, flow: Floats, potential: Floats) -> float:
-    """Check what each node sends. Return what the bound loses by a partial plan's freedom."""
-    size, totals = graph.n_nodes, (task.supply.sum(), task.demand.sum())
-    sent = np.bincount(graph.tail, flow, size) - np.bincount(graph.head, flow, size)
-    sign, larger, smaller = 1, task.supply, task.demand
-    if totals[0] < totals[1]:
-        sign, larger, smaller = -1, smaller, larger
-    # How much of the larger side each node uses, and the range in which that must lie.
-    taken, is_free = sign * sent + smaller, task.partial and totals[0] != totals[1]
-    most = np.minimum(larger, 2 * min(totals)) if is_free else larger
-    wrong = np.maximum(taken - most, (0 if is_free else most) - taken)
-    if not wrong.max(initial=0) <= 2 * _ROUNDING * min(totals) + 1e-13 * np.abs(flow).max(
-        initial=0
-    ):
-        node = int(wrong.argmax())
-        raise CertificateError(
-            f"the plan is not conserved: node {graph.nodes[node]!r} sends {sent[node]}, with a "
-            f"supply of {task.supply[node]} and a demand of {task.demand[node]}"
-        )
-    if not is_free:
-        return 0.0
-    price = sign * potential
-    misplaced = np.where(price > 0, taken, most - taken)
-    return float((np.abs(price) * misplaced)[misplaced > 1e-13 * min(totals)].sum())
+def _changes(graph: Graph, flow: Floats, capacity: Floats, usage: Usage | None) -> _Changes:
+    """The residual graph: arcs that can carry more, and arcs that undo what is carried."""
+    edges = np.arange(graph.n_edges)
+    directions = [(Arcs(graph.tail, graph.head, graph.weight, edges), flow)]
+    if not graph.directed:
+        directions.append((Arcs(graph.head, graph.tail, graph.weight, edges), -flow))
+    parts = []
+    for arcs, along in directions:
+        parts.append(_Changes(arcs, capacity - np.maximum(along, 0.0)))
+        parts.append(_Changes(arcs.undone(), along))
+    if usage is not None:
+        nodes = np.arange(graph.n_nodes)
+        unused = np.full(nodes.size, nodes.size)
+        tail, head = (nodes, unused) if usage.is_surplus else (unused, nodes)
+        give_up = Arcs(tail, head, np.zeros(nodes.size), np.full(nodes.size, -1))
+        parts.append(_Changes(give_up, usage.taken))
+        parts.append(_Changes(give_up.undone(), usage.left))
+    arcs = joined(part.arcs.take(part.room > 0) for part in parts)
+    return _Changes(arcs, np.concatenate([part.room[part.room > 0] for part in parts]))
+
+
+def _gap(graph: Graph, changes: _Changes, potential: Floats, largest_flow: float) -> float | None:
+    """At most how much any other plan saves; None if none saves anything.
+
+    Another plan differs by flow on the arcs of `changes`, and each unit of it saves no more than
+    the potential's excess on its arc.
+    """
+    arcs, room = changes
+    excess = arcs.excess(potential)
+    allowance = leeway(arcs.weight)
+    sizes = np.abs(potential)
+    missed = np.flatnonzero(~(excess <= allowance))
+    if not missed.size:
+        return None
+    beyond = excess[missed] - allowance[missed]
+    size = np.maximum(sizes[arcs.tail[missed]], sizes[arcs.head[missed]])
+    is_explained = beyond <= doubt(graph, potential, size)
+    is_wrong = ~is_explained & ((room[missed] == np.inf) | np.isnan(beyond))
+    if is_wrong.any():
+        raise infeasible(graph, arcs, excess, int(missed[is_wrong.argmax()]))
+    is_nearly_tight = (beyond <= doubt(graph, potential, sizes.max(keepdims=True))).all()
+    if is_nearly_tight and mended(arcs, allowance, potential) is not None:
+        return None
+    # An excess is paid for on all of an arc's room. Where that is vast, a near miss is mended.
+    is_mendable = room > _VAST * largest_flow
+    is_mendable[missed[~is_explained]] = False
+    for chosen in (is_mendable, room == np.inf):
+        change = mended(arcs.take(chosen), allowance[chosen], potential)
+        if change is not None:
+            excess = excess + (change[arcs.tail] - change[arcs.head])
+            paid = ~chosen & (excess > 0)
+            with np.errstate(over="ignore"):
+                return float((room[paid] * excess[paid]).sum())
+    raise CertificateError("the graph has a negative cycle that no capacity limits")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,7 @@ from lassopath.errors import InputError
 from lassopath.graph import Graph, internal
 from lassopath.graph.labels import CellLabels
 from lassopath.queries.batch.inputs import positions
-from lassopath.runtime.arrays import Floats
+from lassopath.runtime.arrays import WHOLE_FLOATS, Floats, Ints
 
 Amounts = Mapping[Any, float] | ArrayLike
 
@@ -34,13 +34,54 @@ def numbers(values: Any, name: str, where: Callable[[int], str], most: float = 1
     return array
 
 
+def _rounded_entries(values: Any, array: Floats) -> dict[int, int]:
+    """The whole numbers among `values` that the floats in `array` miss, by their places."""
+    large = np.flatnonzero((array >= WHOLE_FLOATS) & (array < np.inf))
+    if not large.size:
+        return {}
+    given = np.asarray(values, dtype=object).ravel()[large]
+    return {
+        at: int(value)
+        for at, value in zip(large.tolist(), given, strict=True)
+        if isinstance(value, Integral) and int(value) != int(array[at])
+    }
+
+
+def exact_amounts(values: Any, name: str, where: Callable[[int], str]) -> Floats:
+    """`numbers`, of which no whole one has lost a digit."""
+    array = numbers(values, name, where)
+    for at, value in _rounded_entries(values, array).items():
+        raise InputError(
+            f"the {name} of {where(at)} is {value}, which a float cannot hold; the range of whole "
+            "amounts ends at 9e15, so count in a larger unit"
+        )
+    return array
+
+
+class Capacities(NamedTuple):
+    """The most that each edge carries; None for no limits."""
+
+    values: Floats | None
+    rounded: Ints
+    """The edges whose capacity is a whole number too large for a float, and so rounded down."""
+
+    def check_none_binds(self, graph: Graph, flow: Floats) -> None:
+        """Refuse a flow that the rounding of a capacity may have changed."""
+        for edge in self.rounded.tolist():
+            if self.values is not None and abs(flow[edge]) >= self.values[edge]:
+                raise InputError(
+                    f"the capacity of {internal.edge_name(graph, edge)} limits the plan, but a "
+                    "float cannot hold it; the range of whole capacities that bind ends at 9e15"
+                )
+
+
 def over_nodes(graph: Graph, amounts: Any, name: str) -> Floats:
     """From a dict or a pandas Series by node, or an array over the nodes (2-D on a raster)."""
     labels = graph.nodes
     if hasattr(amounts, "items"):
         pairs = list(amounts.items())
         keys = [key for key, _ in pairs]
-        values = numbers([value for _, value in pairs], name, lambda at: f"node {keys[at]!r}")
+        values = exact_amounts([value for _, value in pairs], name, lambda at: f"node {keys[at]!r}")
         at = positions(graph, keys, name).astype(np.int64)
         return np.bincount(at, values, graph.n_nodes).astype(np.float64)
     shapes = [
@@ -52,13 +93,13 @@ def over_nodes(graph: Graph, amounts: Any, name: str) -> Floats:
             f"{name} must be a dict by node, or an array of the shape {shapes[-1]}; got "
             f"{type(amounts).__name__} of the shape {np.shape(amounts)}"
         )
-    return numbers(amounts, name, lambda at: f"node {labels[at]!r}")
+    return exact_amounts(amounts, name, lambda at: f"node {labels[at]!r}")
 
 
-def capacities(graph: Graph, capacity: Any) -> Floats | None:
-    """From a dict by edge id, an array over the edges, or one number; None for no limits."""
+def capacities(graph: Graph, capacity: Any) -> Capacities:
+    """From a dict by edge id, an array over the edges, one number, or None."""
     if capacity is None:
-        return None
+        return Capacities(None, np.zeros(0, np.int64))
     if hasattr(capacity, "items"):
         given, capacity = capacity, [np.inf] * graph.n_edges
         for edge, value in given.items():
@@ -74,4 +115,8 @@ def capacities(graph: Graph, capacity: Any) -> Floats | None:
         )
     every = np.broadcast_to(capacity, graph.n_edges)
     limits = numbers(every, "capacity", lambda at: internal.edge_name(graph, at), np.inf)
-    return limits if (limits < np.inf).any() else None
+    rounded = _rounded_entries(capacity if np.shape(capacity) else every, limits)
+    for edge, value in rounded.items():
+        if int(limits[edge]) > value:
+            limits[edge] = np.nextafter(limits[edge], 0)
+    return Capacities(limits if (limits < np.inf).any() else None, np.array([*rounded], np.int64))

@@ -1,23 +1,29 @@
 """`transport`: the lasso with any y, as λ goes to 0."""
 
+import math
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 
-from lassopath.errors import InputError
-from lassopath.flows.transport.exact import optimum
-from lassopath.flows.transport.iterate import head_start, within_gap
-from lassopath.flows.transport.problem import Names, Problem, Reading
+from lassopath.certificate.plan import Proof, proof_of
+from lassopath.errors import CertificateError, InputError
+from lassopath.flows.transport.cuts import CutOffError, Names
+from lassopath.flows.transport.network import Reading
+from lassopath.flows.transport.scaling import StalledError
+from lassopath.flows.transport.solving import Candidate, Start, by_admm, by_highs, by_simplex
+from lassopath.flows.transport.totals import agreed
 from lassopath.graph import Graph, check_graph
 from lassopath.methods import METHODS, Iterative, Linprog, Method
-from lassopath.queries.amounts import Amounts, capacities, over_nodes
+from lassopath.queries.amounts import Amounts, Capacities, capacities, over_nodes
 from lassopath.queries.route import is_partitioned
 from lassopath.results.plan import Plan, Task, plan_for, task_of
-from lassopath.runtime.arrays import frozen
+from lassopath.runtime.arrays import Floats, frozen
 
 TransportMethod = Method | Literal["auto", "simplex"]
 
-_ROUNDING = 5e-10
+_CANCELLED = 1e-9
+"""Where costs cancel, no relative gap can be reached; this share of their sizes counts as one."""
 
 
 def transport(
@@ -33,11 +39,13 @@ def transport(
 ) -> Plan:
     """Move supplies to demands at the least cost: a minimum-cost flow.
 
+    The plan has passed the check of `verify` before it is returned.
+
     Parameters
     ----------
     supply, demand
-        Dicts by node, or arrays over ``graph.nodes`` (2-D on a raster). Their totals must agree to
-        a relative 1e-9.
+        Dicts by node, or arrays over ``graph.nodes`` (2-D on a raster). Their totals must agree:
+        exactly if all are whole numbers, and otherwise to a relative 1e-9.
     capacity
         The most that each edge carries: an array over the edges, or a dict by edge id.
     partial
@@ -57,6 +65,8 @@ def transport(
         If no plan exists; it names nodes that are cut off.
     NegativeCycleError
         If a negative cycle has no capacity.
+    InputError
+        If the numbers span too wide a range, as where a whole flow is too large for a float.
 
     Examples
     --------
@@ -69,12 +79,18 @@ def transport(
     if not isinstance(partial, bool | np.bool_):
         raise InputError(f"partial must be True or False, got {partial!r}")
     amounts = over_nodes(graph, supply, "supply"), over_nodes(graph, demand, "demand")
-    task = Task(graph, *amounts, capacities(graph, capacity), bool(partial))
-    return solve_task(task, method, start, client)
+    limits = capacities(graph, capacity)
+    task = Task(graph, *amounts, limits.values, bool(partial))
+    return solve_task(task, limits, method, start, client)
 
 
 def solve_task(
-    task: Task, method: Any, start: Plan | None, client: Any, names: Names | None = None
+    task: Task,
+    limits: Capacities,
+    method: Any,
+    start: Plan | None,
+    client: Any,
+    names: Names | None = None,
 ) -> Plan:
     """`transport`, once its amounts are arrays. `names` says how errors call nodes."""
     is_named = isinstance(method, str) and method != "auto"
@@ -85,33 +101,68 @@ def solve_task(
         )
     if client is not None and not is_partitioned(settings):
         raise InputError("transport uses a client only with method=Admm(parts=k), k of 2 or more")
-    problem = Problem(task, names)
-    begin = None if start is None else problem.adopted(_reading_of(start, task.graph))
-    name, count = getattr(settings, "name", "simplex"), 0
-    reading = Reading(np.zeros(problem.graph.n_edges), np.zeros(problem.graph.n_nodes))
-    if not problem.net.any():
-        pass
-    elif isinstance(settings, Linprog):
-        from lassopath.flows.transport.linear import by_highs
+    begin = None if start is None else Start(_reading_of(start, task.graph), not start.gap)
+    try:
+        task = agreed(task)
+        if isinstance(settings, Iterative):
+            candidates = by_admm(task, settings, begin, client)
+        elif isinstance(settings, Linprog):
+            candidates = by_highs(task, settings)
+        else:
+            candidates = by_simplex(task, begin, settings == "auto")
+        for candidate in candidates:
+            limits.check_none_binds(task.graph, candidate.reading.flow)
+            if plan := _checked(task, candidate, settings):
+                return plan
+    except CutOffError as error:
+        limits.check_none_binds(task.graph, np.full(task.graph.n_edges, task.supply.sum()))
+        raise error.for_users(task, names) from None
+    except (StalledError, OverflowError) as error:
+        raise _too_wide(task, settings) from error
+    raise _too_wide(task, settings)
 
-        reading, count = by_highs(problem, settings)
-    elif isinstance(settings, Iterative):
-        reading, count = within_gap(problem, settings, begin, client)
-    else:
-        if settings == "auto" and begin is None:
-            begin, count = head_start(problem)
-        reading, pivots = optimum(problem, begin, start is not None and not start.gap)
-        name, count = ("admm+simplex", count) if count else ("simplex", pivots)
-    (cost, gap), (flow, potential) = problem.gap_of(reading), problem.restored(reading)
-    spent = np.abs(task.graph.weight[flow != 0] * flow[flow != 0]).sum()
-    return plan_for(
+
+def _checked(task: Task, candidate: Candidate, settings: Any) -> Plan | None:
+    """The plan with the cost and the bound that its check finds, if they are good enough."""
+    plan = plan_for(
         task,
-        cost=cost,
-        flow=frozen(flow),
-        lower_bound=cost if gap <= _ROUNDING * spent else cost - gap,
-        potential=frozen(potential),
-        method=name,
-        iterations=count,
+        cost=math.nan,
+        flow=frozen(candidate.reading.flow),
+        lower_bound=math.nan,
+        potential=frozen(candidate.reading.potential),
+        method=candidate.method,
+        iterations=candidate.iterations,
+    )
+    try:
+        proof = proof_of(task.graph, plan)
+    except CertificateError:
+        return None
+    cost = proof.cost if candidate.cost is None or proof.is_exact else candidate.cost
+    if proof.lower_bound == proof.cost:
+        return replace(plan, cost=cost, lower_bound=cost)
+    if not (isinstance(settings, Iterative) and _is_within(proof, settings.gap)):
+        return None
+    return replace(plan, cost=proof.cost, lower_bound=proof.lower_bound)
+
+
+def _is_within(proof: Proof, gap: float) -> bool:
+    return proof.cost - proof.lower_bound <= max(gap * abs(proof.cost), _CANCELLED * proof.spent)
+
+
+def _too_wide(task: Task, settings: Any) -> InputError:
+    def span(values: Floats) -> str:
+        sizes = np.abs(values[(values != 0) & (values < np.inf)])
+        return f"from {sizes.min():g} to {sizes.max():g}" if sizes.size else "nowhere"
+
+    limits = [] if task.capacity is None else [task.capacity]
+    amounts = np.concatenate([task.supply, task.demand, *limits])
+    remedy = "a flow must fit a float, which holds every whole number only up to 9e15"
+    if isinstance(settings, Iterative):
+        remedy = f"{settings.name} resolves fewer digits than the method 'auto'"
+    kinds = "amounts and capacities" if limits else "amounts"
+    return InputError(
+        f"the range of the numbers is too wide for a proven plan: {kinds} run {span(amounts)} and "
+        f"weights {span(task.graph.weight)}, but {remedy}; narrow the range"
     )
 
 

@@ -11,7 +11,7 @@ from lassopath.graph.geo import Point, line_feature
 from lassopath.graph.spots import Spot
 from lassopath.graph.streets import ARRIVES, LEAVES
 from lassopath.pickling import public
-from lassopath.queries.amounts import capacities, numbers
+from lassopath.queries.amounts import capacities, exact_amounts
 from lassopath.queries.transport import solve_task
 from lassopath.results.plan import Plan, Task, anchors_of, shipments_of, with_anchors
 from lassopath.results.shapes import collection
@@ -100,7 +100,7 @@ def _side(amounts: Any, name: str) -> tuple[list[Point], Floats]:
             f"such as zip(frame.geometry, frame.pupils); got {amounts!r:.80}"
         ) from None
     points = [snapping.as_point(place) for place, _ in pairs]
-    return points, numbers([value for _, value in pairs], name, lambda at: repr(points[at]))
+    return points, exact_amounts([value for _, value in pairs], name, lambda at: repr(points[at]))
 
 
 def between_points(
@@ -122,14 +122,16 @@ def between_points(
         amounts[0, anchors.source : anchors.target], amounts[1, anchors.target :] = supply, demand
         room = (
             None
-            if limits is None
-            else np.pad(limits, (0, len(anchors.gates)), constant_values=np.inf)
+            if limits.values is None
+            else np.pad(limits.values, (0, len(anchors.gates)), constant_values=np.inf)
         )
         # A plan between other points is no start.
         begin = (earlier[1] if earlier[0].spots == spots else None) if earlier else start
         task = Task(whole, amounts[0], amounts[1], room, bool(options["partial"]))
         return with_anchors(
-            RoadPlan, solve_task(task, options["method"], begin, options["client"], names), anchors
+            RoadPlan,
+            solve_task(task, limits, options["method"], begin, options["client"], names),
+            anchors,
         )
 
     def names(nodes: list[int]) -> list[str]:

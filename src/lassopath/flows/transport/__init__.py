@@ -1,5 +1,8 @@
 """The lasso with any y: moving supplies to demands at the least cost.
 
-`problem` states it in whole numbers. `iterate` runs ADMM on it, `crossover` turns a flow into a
-spanning tree, and `simplex` finishes from there. `rounding` proves a gap without the simplex.
+ADMM (`iterate`) works on a rounded `problem`. Its flow either becomes the first tree of the network
+simplex (`crossover`, `quick`), or is made feasible and proven within a gap (`rounding`).
+
+Where the problem's rounding matters, `network` states the task exactly, in whole numbers of any
+size, and `scaling` solves that by a series of problems that fit 64 bits. `solving` chooses.
 """

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lassopath.flows.transport.problem import ENDLESS, Problem, Reading
+from lassopath.flows.transport.arcs import ENDLESS, Arcs, Hint
 from lassopath.flows.transport.simplex import BASIC, EMPTY, FULL, NODE, Basis, adopt
 from lassopath.runtime.arrays import Array, Bools, Floats, Ints
 from lassopath.runtime.jit import allocating, inline, kernel, signed
@@ -21,23 +21,20 @@ class Forest(NamedTuple):
     arc: Array
 
 
-def scores(problem: Problem, reading: Reading) -> tuple[Floats, Bools]:
-    """How surely each arc belongs in the tree, and which arcs are full.
+def scores(along: Floats, limit: Floats, slack: Floats) -> Hint:
+    """The hint in a flow over the arcs, where the potential falls by the weight less `slack`.
 
     Arcs with flow score by their distance from their bounds, and the others below them, by how
     nearly the potential falls by their weight.
     """
-    tail, head, capacity = problem.arcs[:3]
-    flow, potential = problem.on_arcs(reading.flow) / problem.unit, reading.potential[problem.order]
-    slack = np.abs(problem.arcs.weight - potential[tail] + potential[head])
-    full = flow >= capacity * (1 - 1e-12)
-    return np.where((flow > 0) & ~full, np.minimum(flow, capacity - flow), -slack), full
+    full = along >= limit * (1 - 1e-12)
+    is_free = (along > 0) & ~full
+    return Hint(np.where(is_free, np.minimum(along, limit - along), -np.abs(slack)), full)
 
 
-def spanning_forest(problem: Problem, score: Floats | None) -> Forest:
-    """Kruskal's, on the highest scores. Without scores, each node is a tree of its own."""
-    ranked = np.zeros(0, np.int64) if score is None else np.argsort(-score)
-    return Forest(*_kruskal(problem.arcs.tail, problem.arcs.head, ranked, problem.net))
+def spanning_forest(tail: Array, head: Array, ranked: Ints, net: Ints) -> Forest:
+    """Kruskal's, on some arcs from the best on. Each tree is rooted at its least `net`."""
+    return Forest(*_kruskal(tail, head, ranked, net))
 
 
 @inline
@@ -87,27 +84,28 @@ def _kruskal(tail: Array, head: Array, ranked: Array, net: Array) -> tuple[Array
     return order, parent, arcs
 
 
-def basis_of(problem: Problem, forest: Forest, full: Bools, cost: Ints, beside: bool) -> Basis:
+def basis_of(arcs: Arcs, net: Ints, forest: Forest, full: Bools, beside: bool) -> Basis:
     """The tree of a forest whose other arcs are empty or `full`.
 
     Where the supplies ask of an arc what it cannot carry, a stand-in takes the rest: `beside` it,
-    at a cost that the caller sets, or else to the root. The potential is left to `reprice`.
+    or else to the root. The caller sets all costs but those of the latter, and then `reprice`s.
     """
-    arcs, size = problem.arcs, problem.net.size
+    count = arcs.tail.size
+    size = net.size
     basis = Basis(
         tail=np.append(arcs.tail, np.zeros(size, np.uint32)),
         head=np.append(arcs.head, np.zeros(size, np.uint32)),
         capacity=np.append(arcs.capacity, np.full(size, ENDLESS)),
-        cost=np.append(cost, np.zeros(size, np.int64)),
-        state=np.full(cost.size + size, EMPTY, np.int8),
+        cost=np.zeros(count + size, np.int64),
+        state=np.full(count + size, EMPTY, np.int8),
         nodes=np.zeros(size + 1, NODE),
         arc=np.zeros(size + 1, np.int64),
         family=np.full((size + 1, 3), -1, np.int32),
         potential=np.zeros(size + 1, np.int64),
         stack=np.empty(size + 2, np.int32),
     )
-    basis.state[: cost.size][full] = FULL
-    _grow(basis, forest, arcs.twin, problem.net.copy(), beside)
+    basis.state[:count][full] = FULL
+    _grow(basis, forest, arcs.twin, net.copy(), beside)
     return basis
 
 

@@ -13,7 +13,8 @@ from lassopath.flows.admm import system as systems
 from lassopath.flows.admm.engine import Engine, LaneEngine
 from lassopath.flows.admm.iteration import UNBOUNDED, Supply
 from lassopath.flows.component import Component, component_labels, typical_weight
-from lassopath.flows.transport.problem import Problem, Reading
+from lassopath.flows.transport.network import Reading
+from lassopath.flows.transport.problem import Problem
 from lassopath.flows.transport.rounding import Best
 from lassopath.graph import Graph, internal
 from lassopath.methods import Admm, InAdmm, Iterative

@@ -7,56 +7,63 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from lassopath.errors import ConvergenceError
-from lassopath.flows.component import typical_weight
 from lassopath.flows.linprog import HIGHS
-from lassopath.flows.transport.problem import ENDLESS, Problem, Reading
-from lassopath.flows.transport.rounding import Best, push
+from lassopath.flows.transport.arcs import ENDLESS, Arcs, Hint, UnboundedError
+from lassopath.flows.transport.pushing import push
 from lassopath.methods import Linprog
+from lassopath.runtime.arrays import Array, Ints
 from lassopath.runtime.threads import interruptible
 
-_GAP = 1e-9
-_ROUNDS = 12
-_SPAN = 1e6
-"""HiGHS has absolute tolerances, so costs and amounts are scaled to at most this."""
+_COST_BITS = 32
+_UNIT = 2.0**-12
+"""A whole unit to HiGHS: far above its tolerances, with the largest numbers still modest."""
 _TOLERANCES = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
+_INFEASIBLE, _UNBOUNDED = 2, 3
 
 
-def by_highs(problem: Problem, settings: Linprog) -> tuple[Reading, int]:
-    """The program's solution, proven by its duals, and HiGHS's count of iterations."""
-    (tail, head, capacity, _, _, weight), size = problem.arcs, problem.net.size
-    push(problem, np.zeros(tail.size, np.int64), problem.net.copy())
-    entries = (
-        np.append(tail, head).astype(np.int32),
-        np.tile(np.arange(tail.size, dtype=np.int32), 2),
-    )
-    matrix = sparse.csc_array((np.repeat([1.0, -1.0], tail.size), entries), (size, tail.size))
-    amount = float(np.abs(problem.net).max()) / 1e3
-    bounds = np.column_stack(
-        [0 * capacity, np.where(capacity < ENDLESS, capacity / amount, np.inf)]
-    )
-    program = {
-        "A_eq": matrix,
-        "b_eq": problem.net / amount,
-        "bounds": bounds,
-        "options": _TOLERANCES,
-    }
-    ceiling, iterations, fault = _SPAN * typical_weight(weight), 0, ""
-    for _ in range(_ROUNDS):
-        cost = np.minimum(weight, ceiling) * (_SPAN / ceiling)
-        solve = partial(linprog, cost, **program, method=HIGHS[settings.algorithm])
-        if not (result := interruptible(solve, tail.size)).success:
-            fault = f"HiGHS stopped: {result.message}"
-            break
-        iterations += result.nit
-        flow, best = (
-            problem.on_edges(np.rint(result.x * amount).astype(np.int64)),
-            Best(problem, ceiling),
+class Highs:
+    """A `Solver` in floats. The numbers are whole and small, so a vertex rounds exactly."""
+
+    amount_bits = 32
+
+    def __init__(self, settings: Linprog) -> None:
+        self._algorithm = HIGHS[settings.algorithm]
+        self.iterations = 0
+
+    def begin(self, arcs: Arcs, net: Ints, hint: Hint | None) -> None:
+        """Take on a problem, less what no flow can move. SciPy's HiGHS takes no hint."""
+        count = arcs.tail.size
+        unmoved = net.copy()
+        push(arcs, np.zeros(count, np.int64), unmoved)
+        rows = np.append(arcs.tail, arcs.head).astype(np.int32)
+        columns = np.tile(np.arange(count, dtype=np.int32), 2)
+        entries = np.repeat([1.0, -1.0], count)
+        most = np.where(arcs.capacity < ENDLESS, arcs.capacity * _UNIT, np.inf)
+        self._capacity = arcs.capacity
+        self._size = net.size
+        self._program = {
+            "A_eq": sparse.csc_array((entries, (rows, columns)), (net.size, count)),
+            "b_eq": (net - unmoved) * _UNIT,
+            "bounds": np.column_stack([np.zeros(count), most]),
+        }
+
+    def excess_bits(self, cost: Array) -> int:
+        """By how many bits these costs are too large."""
+        return int(abs(cost).max(initial=0)).bit_length() - _COST_BITS
+
+    def solve(self, cost: Ints) -> tuple[Ints, Ints]:
+        """The program's solution and its duals."""
+        if not cost.size:
+            return cost, np.zeros(self._size, np.int64)
+        options = {"method": self._algorithm, "options": _TOLERANCES}
+        result = interruptible(
+            partial(linprog, cost * _UNIT, **self._program, **options), cost.size
         )
-        best.show(Reading(flow, result.eqlin.marginals[problem.rank] * (ceiling / _SPAN)))
-        in_use = float(weight[result.x > 1e-9].sum())
-        if best.reading and best.gap <= _GAP * float(
-            np.abs(flow[flow != 0] * problem.graph.weight[flow != 0]).sum()
-        ):
-            return best.reading, iterations
-        fault, ceiling = f"HiGHS left a gap of {best.gap:.3g}", 2 * in_use or ceiling / _SPAN
-    raise ConvergenceError(f"{fault}; use the method 'auto'", None)
+        # The program is feasible, but presolving may not tell the two faults apart.
+        if result.status in (_INFEASIBLE, _UNBOUNDED) and (cost < 0).any():
+            raise UnboundedError
+        if not result.success:
+            raise ConvergenceError(f"HiGHS stopped: {result.message}; use the method 'auto'", None)
+        self.iterations += result.nit
+        flow = np.clip(np.rint(result.x / _UNIT).astype(np.int64), 0, self._capacity)
+        return flow, np.rint(result.eqlin.marginals / _UNIT).astype(np.int64)

@@ -1,47 +1,22 @@
-"""A transport problem in the one form that the solvers take."""
+"""A transport problem in the form that ADMM takes: rounded, and with no negative weight."""
 
 import math
-from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from lassopath.errors import InputError, NegativeCycleError, NoPathError
 from lassopath.flows.component import component_labels
+from lassopath.flows.transport.arcs import ENDLESS, Arcs, Directions, directions_of
+from lassopath.flows.transport.network import Lift, Reading
+from lassopath.flows.transport.totals import fractional, least_amount, surplus_of
 from lassopath.graph import Graph, internal
 from lassopath.graph.labels import RangeLabels
 from lassopath.results.plan import Task
-from lassopath.runtime.arrays import Array, Bools, Floats, Ints
-from lassopath.search.johnson import reweighting
+from lassopath.runtime.arrays import Floats, Ints
 
-ENDLESS = 1 << 62
-"""The capacity of an arc that has none."""
-TOLERANCE = 1e-9
-"""The share by which the totals may differ."""
-_AMOUNT_BITS, _COST_BITS = 52, 58
-
-Names = Callable[[list[int]], list[str]]
-
-
-class Reading(NamedTuple):
-    """A flow and a potential on a Problem's graph, in the units of the amounts and the weights."""
-
-    flow: Floats
-    potential: Floats
-
-
-class Arcs(NamedTuple):
-    """The directions in which edges may carry flow. Nodes are inner numbers, amounts are whole."""
-
-    tail: Array
-    head: Array
-    capacity: Array
-    edge: Array
-    """2·edge for an arc from its tail to its head, and 2·edge + 1 for the way back."""
-    twin: Array
-    """The arc in the other direction of the same edge, or -1."""
-    weight: Array
+_AMOUNT_BITS, _COST_BITS = 52, 57
+_SLACK = 1e-9
+"""If more than this share cannot be moved, no rounding is to blame."""
 
 
 class Problem:
@@ -52,51 +27,50 @@ class Problem:
     leaves over. `low` and `high` bound each edge's flow, and `is_bounded` if that matters.
     """
 
-    def __init__(self, task: Task, names: Names | None = None) -> None:
-        graph, supply, demand, capacity, partial = task
-        self._names = names or (lambda nodes: [repr(graph.nodes[node]) for node in nodes])
+    def __init__(self, task: Task, lift: Lift) -> None:
+        graph, supply, demand, capacity, _ = task
+        surplus = surplus_of(task)
         self.given = graph
-        self.is_bounded = self._has_capacities = capacity is not None
-        totals = float(supply.sum()), float(demand.sum())
-        if not partial and abs(totals[0] - totals[1]) > TOLERANCE * max(totals):
-            raise InputError(
-                f"the supply totals {totals[0]:.12g} and the demand {totals[1]:.12g}; make them "
-                "equal, or move the smaller total with partial=True (--partial)"
-            )
-        if partial:  # No node moves more than this, and a vast limit would blur small amounts.
-            supply, demand = (np.minimum(own, 2 * min(totals)) for own in (supply, demand))
-            totals = float(supply.sum()), float(demand.sum())
+        self.is_bounded = capacity is not None
+        moved = float(min(supply.sum(), demand.sum()))
+        if surplus:  # No node moves more than this, and a vast limit would blur the rest.
+            supply = np.minimum(supply, 2 * moved)
+            demand = np.minimum(demand, 2 * moved)
         self.high = np.full(graph.n_edges, np.inf) if capacity is None else capacity.copy()
         self.high[graph.weight == np.inf] = 0.0
         self.low = np.zeros(graph.n_edges) if graph.directed else -self.high
-        self._lifted, self._turned = np.zeros(graph.n_nodes), np.zeros(0, np.int64)
-        self.graph, self.y, self.total = graph, supply - demand, max(totals)
-        self._slack = TOLERANCE * self.total
+        self._lifted = lift.potential
+        self._turned = np.zeros(0, np.int64)
+        self.graph = graph
+        self.y = supply - demand
+        larger, smaller = np.maximum(supply, demand), np.minimum(supply, demand)
+        self.y_error = np.sign(self.y) * ((larger - np.abs(self.y)) - smaller)
+        """What the rounding of that difference lost."""
+        self.least_amount = least_amount(task)
+        self.fractions = fractional(supply) + fractional(demand)
+        """At each node, the size of the amounts that may have been rounded."""
+        self.total = float(max(supply.sum(), demand.sum()))
         if internal.has_negative(graph):
-            self._reduce()
-        self._limited, self._is_surplus = np.zeros(0, np.int64), totals[0] > totals[1]
-        if partial and totals[0] != totals[1]:
-            self._add_store(supply if self._is_surplus else demand, min(totals))
-        limits = self.high[self.high < np.inf]
-        is_whole = all((np.rint(own) == own).all() for own in (supply, demand, limits))
+            self._reduce(lift.is_feasible)
+        self._limited = np.zeros(0, np.int64)
+        self._is_surplus = surplus > 0
+        if surplus:
+            self._add_store(supply if self._is_surplus else demand, moved)
+        is_whole = not (self.fractions.any() or fractional(self.high).any())
         self.is_whole = is_whole and self.total < 2.0**_AMOUNT_BITS
         self.unit = 1.0 if self.is_whole else _power_of_two(self.total, _AMOUNT_BITS)
         """Amounts are whole multiples of this."""
-        self.dust = 0 if self.is_whole else 1 << 10
-        """So many units may be rounding."""
-        self.order, self.rank = (own := internal.adjacency(self.graph)).order, own.rank
+        rounding = _SLACK * self.total / self.unit + graph.n_nodes + graph.n_edges
+        self.slack = 0.0 if self.is_whole else rounding
+        """How many units may stay unmoved."""
+        self.order = internal.adjacency(self.graph).order
+        self.rank = internal.adjacency(self.graph).rank
         self.net = self._balanced()[self.order]
         """The supply of each inner node, in units."""
 
-    def _reduce(self) -> None:
+    def _reduce(self, is_feasible: bool) -> None:
         graph = self.given
-        try:
-            self._lifted = reweighting(graph).potential
-            is_loose = np.ones(graph.n_edges, bool)
-        except NegativeCycleError:  # It is an error only if no capacity limits the cycle.
-            is_loose = self.high == np.inf
-            loose = internal.reweighted(graph, np.where(is_loose, graph.weight, np.inf))
-            self._lifted = reweighting(loose).potential
+        is_loose = (self.high == np.inf) | is_feasible
         weight = graph.weight - (self._lifted[graph.tail] - self._lifted[graph.head])
         weight[is_loose] = np.maximum(weight[is_loose], 0.0)
         self._turned = turned = np.flatnonzero(weight < 0)
@@ -113,10 +87,9 @@ class Problem:
         nodes, store = self._limited, np.full(self._limited.size, graph.n_nodes)
         self._room = larger[nodes]
         sign = 1.0 if self._is_surplus else -1.0
-        self._slack, self.y = (
-            TOLERANCE * moved,
-            np.append(self.y, -sign * (self._room.sum() - moved)),
-        )
+        self.y = np.append(self.y, -sign * (self._room.sum() - moved))
+        self.y_error = np.append(self.y_error, 0.0)
+        self.fractions = np.append(self.fractions, 0.0)
         # Unreduced, these edges weigh nothing.
         weight = -sign * self._lifted[nodes]
         self._lifted = np.append(self._lifted, sign * -weight.min())
@@ -133,9 +106,6 @@ class Problem:
         """`y` in units, with a sum of exactly zero in each component."""
         labels, y = component_labels(self.graph), self.y / self.unit
         sizes, excess = np.bincount(labels, np.abs(y)), np.bincount(labels, y)
-        if (uneven := np.abs(excess) > self.slack).any():
-            counts = np.where(uneven, np.bincount(labels), labels.size + 1)
-            raise self.cut_off((labels == counts.argmin())[self.order])
         net = np.rint(y - np.abs(y) * (excess / np.maximum(sizes, 1))[labels]).astype(np.int64)
         left, largest = np.zeros((2, sizes.size), np.int64)
         np.add.at(left, labels, net)
@@ -145,48 +115,35 @@ class Problem:
         net[largest] -= left
         return net
 
-    @property
-    def slack(self) -> float:
-        """How many units may stay unmoved."""
-        return self._slack / self.unit + self.dust
+    @cached_property
+    def directions(self) -> Directions:
+        """Those in which an edge can carry at least a unit."""
+        every = directions_of(self.graph)
+        return every.take(self._capacities(every) > 0) if self.is_bounded else every
+
+    def _capacities(self, directions: Directions) -> Ints:
+        edge = directions.code >> 1
+        room = np.where(directions.code & 1, -self.low[edge], self.high[edge])
+        capacity: Ints = np.rint(np.minimum(room, 2 * self.total) / self.unit).astype(np.int64)
+        capacity[room == np.inf] = ENDLESS
+        return capacity
 
     @cached_property
     def arcs(self) -> Arcs:
-        """Without loops and closed edges, and by tail, so that neighbours lie together."""
-        if self.is_bounded:
-            return self._arcs()
-        return internal.derived(self.graph, "transport arcs", self._arcs)
+        """The directions with their capacities."""
+        tail, head, _, twin = self.directions
+        return Arcs(tail, head, self._capacities(self.directions), twin)
 
-    def _arcs(self) -> Arcs:
-        stored = internal.adjacency(self.graph)
-        first = stored.first[0].astype(np.int64)
-        tail = np.repeat(np.arange(stored.size, dtype=np.uint32), np.diff(first))
-        head, edge = (stored.arcs[name][: first[-1]] for name in ("head", "edge"))
-        backward = self.order[tail] != self.graph.tail[edge]
-        room = np.where(backward, -self.low[edge], self.high[edge])
-        capacity = np.rint(np.minimum(room, 2 * self.total) / self.unit).astype(np.int64)
-        capacity[room == np.inf] = ENDLESS
-        keep = (capacity > 0) & (tail != head)
-        code, arc = (2 * edge.astype(np.int64) + backward)[keep], np.full(2 * stored.n_edges, -1)
-        arc[code] = np.arange(code.size)
-        weight = self.graph.weight[code >> 1]
-        return Arcs(tail[keep], head[keep], capacity[keep], code, arc[code ^ 1], weight)
-
-    def costs(self, ceiling: float) -> tuple[Ints, float]:
-        """Each arc's weight up to `ceiling`, rounded down to a whole number of a unit; and that."""
-        weight = np.minimum(self.arcs.weight, ceiling)
-        unit = _power_of_two(float(weight.sum()), _COST_BITS)
-        return (weight / unit).astype(np.int64), unit
-
-    def on_arcs(self, flow: Floats) -> Floats:
-        """A signed flow over the edges, as each arc sees it."""
-        along: Floats = flow[self.arcs.edge >> 1] * (1 - 2 * (self.arcs.edge & 1))
-        return along
+    @cached_property
+    def weight(self) -> Floats:
+        """That of each arc."""
+        weight: Floats = self.graph.weight[self.directions.code >> 1]
+        return weight
 
     def on_edges(self, flow: Ints) -> Floats:
         """Units over the arcs, as a signed flow over the edges."""
-        signed = flow * (1 - 2 * (self.arcs.edge & 1))
-        total = np.bincount(self.arcs.edge >> 1, signed, self.graph.n_edges)
+        code = self.directions.code
+        total = np.bincount(code >> 1, flow * (1 - 2 * (code & 1)), self.graph.n_edges)
         within: Floats = np.clip(total * self.unit, self.low, self.high)
         return within
 
@@ -225,22 +182,12 @@ class Problem:
         flow[self._turned] = self.high[self._turned] - flow[self._turned]
         return Reading(np.clip(flow, self.low, self.high), potential - self._lifted)
 
-    def cut_off(self, inside: Bools) -> NoPathError:
-        """The error for some inner nodes whose supply cannot leave, or demand arrive."""
-        marked = inside[self.rank]
-        if self._limited.size and marked[-1]:
-            marked = ~marked
-        elif not self._limited.size:
-            marked = min(~marked, marked, key=lambda own: (own & (self.y != 0)).sum() or np.inf)
-        excess, labels = float(self.y[marked].sum()), self.given.nodes
-        nodes = np.flatnonzero((marked & (self.y * excess > 0))[: len(labels)])
-        named = ", ".join(self._names(nodes[:5].tolist()))
-        more = f" and {nodes.size - 5:,} more" if nodes.size > 5 else ""
-        what = "supply at {} cannot all leave" if excess > 0 else "demand at {} cannot all be met"
-        return NoPathError(
-            f"no plan exists: the {what.format(named + more)}; missing, closed or one-way edges"
-            f"{' or capacities' * self._has_capacities} cut it off"
-        )
+
+def whole_costs(weight: Floats, ceiling: float) -> tuple[Ints, float]:
+    """Weights up to `ceiling`, rounded down to a whole number of a unit; and that unit."""
+    weight = np.minimum(weight, ceiling)
+    unit = _power_of_two(float(weight.sum()), _COST_BITS)
+    return (weight / unit).astype(np.int64), unit
 
 
 def _power_of_two(total: float, bits: int) -> float:

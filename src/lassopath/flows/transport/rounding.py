@@ -2,10 +2,14 @@
 
 import numpy as np
 
-from lassopath.flows.transport.crossover import Forest, scores, spanning_forest
-from lassopath.flows.transport.problem import Arcs, Problem, Reading
+from lassopath.flows.transport.arcs import Arcs
+from lassopath.flows.transport.crossover import scores, spanning_forest
+from lassopath.flows.transport.cuts import CutOffError
+from lassopath.flows.transport.network import Network, Reading
+from lassopath.flows.transport.problem import Problem, whole_costs
+from lassopath.flows.transport.pushing import closure, conserving
 from lassopath.runtime.arrays import Array, Bools, Ints, firsts
-from lassopath.runtime.jit import allocating, kernel
+from lassopath.runtime.jit import kernel
 from lassopath.search import heap
 from lassopath.search.heap import ROOT
 
@@ -18,6 +22,21 @@ def lowered(labels: Array, tail: Ints, head: Ints, length: Ints) -> Array:
     _lower(firsts(tail, labels.size), head[order], length[order], labels, *queue)
     own: Array = labels + base
     return own
+
+
+def lowest_labels(
+    arcs: Arcs | Network, labels: Ints, exists: tuple[Bools, Bools], spare: tuple[Ints, Ints]
+) -> Ints:
+    """The least potential of 0 or more that proves the same flow as `labels`, which are so too.
+
+    The pairs are for the way along each arc and the way back: whether flow can still take it, and
+    its reduced cost.
+    """
+    ahead, back = exists
+    starts = np.append(arcs.tail[ahead], arcs.head[back])
+    ends = np.append(arcs.head[ahead], arcs.tail[back])
+    least: Ints = labels - lowered(labels, starts, ends, np.append(spare[0][ahead], spare[1][back]))
+    return least
 
 
 @kernel
@@ -41,119 +60,12 @@ def _lower(
                 end = heap.push(keys, items, end, np.int64(through).view(np.float64), head[arc])
 
 
-def conserving(problem: Problem, flow: Ints, forest: Forest) -> Ints:
-    """`flow`, in units over the arcs, changed so that it meets the supplies.
-
-    Raises
-    ------
-    NoPathError
-        If no flow does.
-    """
-    arcs, excess = problem.arcs, problem.net.copy()
-    _along_tree(arcs, arcs.twin, forest, flow, excess)
-    if np.abs(excess).sum() > problem.dust:
-        push(problem, flow, excess)
-    return flow
-
-
-def push(problem: Problem, flow: Ints, excess: Ints) -> None:
-    """Move what is left of `excess`, at any cost, or raise NoPathError."""
-    arcs, size = problem.arcs, excess.size
-    starts = np.column_stack([arcs.tail, arcs.head]).ravel()
-    first, moves = firsts(starts, size), starts.argsort(kind="stable")
-    while _push_relabel(arcs, first, moves, flow, excess):
-        pass
-    if excess[excess > 0].sum() > problem.slack:
-        raise problem.cut_off(_closure(arcs, first, moves, flow, excess > 0))
-
-
-@kernel
-def _along_tree(arcs: Arcs, twin: Array, forest: Forest, flow: Array, excess: Array) -> None:
-    """Pass each node's excess to its parent, as far as the edge between them allows."""
-    for arc in range(flow.size):
-        excess[arcs.tail[arc]] -= flow[arc]
-        excess[arcs.head[arc]] += flow[arc]
-    for at in range(excess.size - 1, -1, -1):
-        node = forest.order[at]
-        ahead, amount = forest.arc[node], abs(excess[node])
-        if ahead < 0:
-            continue
-        back = twin[ahead]
-        if (arcs.tail[ahead] == node) != (excess[node] > 0):
-            ahead, back = back, ahead
-        undone = min(amount, flow[back]) if back >= 0 else 0
-        more = min(amount - undone, arcs.capacity[ahead] - flow[ahead]) if ahead >= 0 else 0
-        flow[back] -= undone
-        flow[ahead] += more
-        sent = (undone + more) * (1 if excess[node] > 0 else -1)
-        excess[node] -= sent
-        excess[forest.parent[node]] += sent
-
-
-@kernel
-def _move(arcs: Arcs, flow: Array, move: int) -> tuple[int, int]:
-    """Where a move leads, and its room. Move 2·arc goes along an arc, and 2·arc + 1 against it."""
-    arc = move >> 1
-    if move & 1:
-        return arcs.tail[arc], flow[arc]
-    return arcs.head[arc], arcs.capacity[arc] - flow[arc]
-
-
-@allocating
-def _closure(arcs: Arcs, first: Array, moves: Array, flow: Array, marks: Array) -> Bools:
-    """The marked nodes, and all to which they can still send."""
-    stack = list(np.flatnonzero(marks))
-    while stack:
-        node = stack.pop()
-        for move in moves[first[node] : first[node + 1]]:
-            other, room = _move(arcs, flow, move)
-            if room and not marks[other]:
-                marks[other] = True
-                stack.append(np.int64(other))
-    return marks
-
-
-@allocating
-def _push_relabel(arcs: Arcs, first: Array, moves: Array, flow: Array, excess: Array) -> bool:
-    """Label nodes by their hops to a demand, and push downhill. Tells whether anything moved."""
-    size = excess.size
-    height, queue, count = np.full(size, size, np.int32), np.empty(size, np.int32), 0
-    for node in np.flatnonzero(excess < 0):
-        height[node], queue[count], count = 0, node, count + 1
-    at = 0
-    while at < count:
-        node, at = queue[at], at + 1
-        for move in moves[first[node] : first[node + 1]]:
-            other = _move(arcs, flow, move)[0]
-            if height[other] == size and _move(arcs, flow, move ^ 1)[1]:
-                height[other], queue[count], count = height[node] + 1, other, count + 1
-    waiting = [np.int64(node) for node in queue[:count][::-1] if excess[node] > 0]
-    at = 0
-    while at < min(len(waiting), 2 * size + 1):
-        node, at, lowest = waiting[at], at + 1, size
-        for move in moves[first[node] : first[node + 1]]:
-            other, room = _move(arcs, flow, move)
-            if room and excess[node] > 0 and height[other] < height[node]:
-                amount = min(room, excess[node])
-                flow[move >> 1] += -amount if move & 1 else amount
-                if excess[other] <= 0 < excess[other] + amount:
-                    waiting.append(np.int64(other))
-                excess[node] -= amount
-                excess[other] += amount
-            elif room:
-                lowest = min(lowest, height[other] + 1)
-        if excess[node] > 0:
-            height[node] = lowest
-            if lowest < size:
-                waiting.append(node)
-    return len(waiting) > 0
-
-
 class Best:
     """The cheapest feasible flow and the potential with the best bound, of all that were shown."""
 
     def __init__(self, problem: Problem, ceiling: float) -> None:
-        self._problem, (self._costs, self._unit) = problem, problem.costs(ceiling)
+        self._problem = problem
+        self._costs, self._unit = whole_costs(problem.weight, ceiling)
         self.reading: Reading | None = None
         self.cost, self.gap = np.inf, np.inf
         """The gap is absolute."""
@@ -163,11 +75,17 @@ class Best:
     def show(self, reading: Reading) -> None:
         """Make a flow and a potential feasible, and keep what improves."""
         problem, (tail, head, capacity) = self._problem, self._problem.arcs[:3]
-        score, full = scores(problem, reading)
+        along = problem.directions.along(reading.flow) / problem.unit
+        heights = reading.potential[problem.order]
+        score, full = scores(along, capacity, problem.weight - heights[tail] + heights[head])
         most = np.minimum(capacity, 2 * problem.total / problem.unit)
-        units = np.rint(np.clip(problem.on_arcs(reading.flow) / problem.unit, 0, most))
-        flow = conserving(problem, units.astype(np.int64), spanning_forest(problem, score))
-        scaled = np.nan_to_num(reading.potential[problem.order] / self._unit)
+        flow = np.rint(np.clip(along, 0, most)).astype(np.int64)
+        forest = spanning_forest(tail, head, np.argsort(-score), problem.net)
+        unmoved = conserving(problem.arcs, problem.net, flow, forest)
+        if unmoved[unmoved > 0].sum() > problem.slack:
+            inside = closure(problem.arcs, flow, unmoved)[problem.rank]
+            raise CutOffError(inside, 1.0, problem.graph.n_nodes > problem.given.n_nodes)
+        scaled = np.nan_to_num(heights / self._unit)
         labels = np.clip(scaled, -(2.0**59), 2.0**59).astype(np.int64)
         tail, head, costs = tail[~full], head[~full], self._costs[~full]
         middle: Array = (
