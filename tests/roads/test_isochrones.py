@@ -170,3 +170,9 @@ def test_the_k_shortest_trips_and_a_tree_from_the_command_line(cli, write):
         '"b",1,"a",0',
         '"c",3,"a",1',
     ]
+
+
+def test_an_endless_limit_from_the_middle_of_a_one_way(roads, at):
+    network = roads({1: (0, 0), 2: (2, 0), 3: (2, 1)}, [([1, 2], {"oneway": "yes"}), ([2, 3],)])
+    (reached,) = network.isochrones(at(1, 0), math.inf)
+    assert reached.length_m == pytest.approx(2 * STEP_M, rel=1e-3)

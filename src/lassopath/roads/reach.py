@@ -145,7 +145,8 @@ def _leaders(fronts: list[Front], marks: list[float], sign: int) -> list[list[_L
     """
     setting_out = defaultdict(list)
     for front in fronts:
-        if front.sign == sign:
+        # A closed direction has an infinite cost or rate, and reaches nothing.
+        if front.sign == sign and front.cost + front.rate < np.inf:
             slope = sign * front.rate
             line = _Line(front.cost - slope * front.fraction, front.owner, slope)
             setting_out[front.fraction].append(line)
