@@ -24,7 +24,8 @@ class _Work(NamedTuple):
     chains: Array
     """(2, nodes): for each side, the distance of each ancestor of a seed, and those ancestors."""
     stack: Array
-    """(nodes + 2,): arcs still to be unpacked, as 2·arc for up and 2·arc + 1 for down."""
+    """(3·nodes,): arcs still to be unpacked, as 2·arc for up and 2·arc + 1 for down. The way up,
+    the way down and the depth of a shortcut can each take one for every node."""
     visit: Array
     """(nodes,): where on the route a node was last put."""
     nodes: Array
@@ -50,7 +51,7 @@ class Routes:
             work = _Work(
                 labels=np.empty((2, size)),
                 chains=np.empty((2, size), np.uint32),
-                stack=np.empty(size + 2, np.int64),
+                stack=np.empty(3 * size, np.int64),
                 visit=np.zeros(size, np.uint32),
                 nodes=np.empty(size, np.int64),
                 edges=np.empty(size, np.int64),
@@ -203,8 +204,10 @@ def _route(
             arc, source = _arc_into(first, high, own, labels[side], chains[side], source)
             if arc < 0:
                 break
-            stack[min(size, nodes.size)] = 2 * arc + side
-            size = min(size + 1, nodes.size)
+            if size == stack.size:
+                return -1, np.inf
+            stack[size] = 2 * arc + side
+            size += 1
         if side:
             for at in range(size // 2):
                 stack[at], stack[size - 1 - at] = stack[size - 1 - at], stack[at]
@@ -214,7 +217,7 @@ def _route(
         size, fuel = size - 1, fuel - 1
         arc, side = stack[size] >> 1, stack[size] & 1
         one, two = via[side * last, arc, 0], via[side * last, arc, 1]
-        while 0 <= one < high.size and 0 <= two < high.size and size < nodes.size:
+        while 0 <= one < high.size and 0 <= two < high.size and size < stack.size:
             arc, later = (two, one) if side else (one, two)
             stack[size], side = 2 * later, 1
             size += 1

@@ -4,6 +4,7 @@ from lassopath.graph import Graph, internal
 from lassopath.index.kept import index_of, is_prepared
 from lassopath.index.queries import Queries
 from lassopath.methods import Auto, Index, Lars, Settings
+from lassopath.search.resolution import has_rounded_cycle
 
 _TREES_PER_INDEX = 45
 """Building the index of a map takes about as long as this many searches of all of it."""
@@ -20,10 +21,10 @@ def index_for(graph: Graph, settings: Settings, searches: float) -> Queries | No
 
     The choice never depends on earlier calls, so the same call gives the same answer.
     """
+    if not isinstance(settings, Index | Auto) or has_rounded_cycle(graph):
+        return None
     if isinstance(settings, Index):
         return index_of(graph, asked=True)
-    if not isinstance(settings, Auto):
-        return None
     if is_prepared(graph):
         if not internal.built(graph, "as prepared") and searches < _TREES_PER_METRIC:
             return None

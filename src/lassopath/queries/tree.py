@@ -16,7 +16,7 @@ from lassopath.queries.batch.inputs import positions
 from lassopath.queries.batch.runner import check_cutoff
 from lassopath.queries.choice import index_for, searching
 from lassopath.results.tree import Branches, PathTree, parts_of, tree_of
-from lassopath.runtime.arrays import WHOLE_FLOATS, Floats, Ints, distinct, frozen
+from lassopath.runtime.arrays import FINE_SUMS, Floats, Ints, distinct, frozen
 from lassopath.search.branches import branches
 from lassopath.search.dijkstra import Tree
 from lassopath.search.flood import flood
@@ -67,7 +67,7 @@ def shortest_path_tree(
     if internal.has_negative(graph):
         return _with_negative_weights(question, settings)
     tree = _in_floats(question, settings)
-    if limit >= WHOLE_FLOATS and _sums_may_lose_digits(graph):
+    if limit >= FINE_SUMS and _sums_may_lose_digits(graph):
         sizes = np.append(tree.distance, limit)
         farthest = sizes.max(where=sizes < np.inf, initial=0)
         return tree if floats_resolve(graph, farthest) else _in_integers(question)
@@ -132,14 +132,14 @@ def _in_integers(question: _Question) -> PathTree:
 
 
 def _sums_may_lose_digits(graph: Graph) -> bool:
-    """Whether the weights together reach 2^53. A raster's are judged without listing them."""
+    """Whether the weights together reach `FINE_SUMS`. A raster's edges are not listed."""
 
     def look() -> bool:
         raster = internal.raster(graph)
         values = raster.cells if raster else graph.weight
         if values.dtype.names:  # The costs of an image are all small.
             return False
-        return bool(2 * values.sum(where=values < np.inf, dtype=np.float64) >= WHOLE_FLOATS)
+        return bool(2 * values.sum(where=values < np.inf, dtype=np.float64) >= FINE_SUMS)
 
     return internal.derived(graph, "large sums", look)
 

@@ -16,6 +16,7 @@ from lassopath.graph import Graph, check_graph, internal
 from lassopath.graph.changes import edge_ids, new_weights
 from lassopath.graph.labels import Node
 from lassopath.index import kept
+from lassopath.index.queries import Queries
 from lassopath.methods import Auto, Exact, Index, Iterative, Lars, Method, Settings, resolve
 from lassopath.pickling import public
 from lassopath.queries.batch.inputs import matrix_positions, pair_positions
@@ -26,9 +27,9 @@ from lassopath.router import changes
 from lassopath.router.closures import Closures
 from lassopath.router.state import State, WorkingCopy, are_safe, check_cycles
 from lassopath.router.warm import WarmStarts
-from lassopath.runtime.arrays import WHOLE_FLOATS, Floats, Ints
+from lassopath.runtime.arrays import FINE_SUMS, Floats, Ints
 from lassopath.runtime.notices import warn
-from lassopath.search.resolution import resolved
+from lassopath.search.resolution import has_rounded_cycle, resolved
 
 INDEX: Final = "index"
 
@@ -69,6 +70,7 @@ class Router:
         self._working: WorkingCopy | None = None
         """Always matches `_state`. None after edges were added, or an update was interrupted."""
         self._warm = WarmStarts(saved.graph)
+        self._latest = saved.graph
         self._lock = threading.RLock()
 
     def _current(self) -> Graph:
@@ -94,6 +96,13 @@ class Router:
         self._working = WorkingCopy(graph, index)
         return self._working
 
+    def _index(self) -> Queries | None:
+        """The index, if it is in use and can answer under the present weights."""
+        index = self._ready().index
+        if index is not None and self._state.has_negative and has_rounded_cycle(self._current()):
+            return None
+        return index
+
     @property
     def method(self) -> str:
         """The name of the method in use."""
@@ -114,17 +123,17 @@ class Router:
     def route(self, source: Node, target: Node) -> Route:
         """A shortest route on the current graph, as `shortest_path` gives it."""
         with self._lock:
-            working = self._ready()
+            index = self._index()
             state = self._state
             shape = state.shape
             pair = internal.position(shape, source), internal.position(shape, target)
             proof = partial(state.snapshot.potential, *pair)
-            if working.index is not None:
+            if index is not None:
                 seeds = [(pair[0], 0.0)], [(pair[1], 0.0)]
-                walk = working.index.route(*seeds, working.weight, not state.has_negative)
+                walk = index.route(*seeds, self._ready().weight, not state.has_negative)
                 if walk is None:
                     raise internal.unreachable(shape, *pair)
-                if state.has_negative or walk.length >= WHOLE_FLOATS:
+                if state.has_negative or walk.length >= FINE_SUMS:
                     walk = resolved(self._current(), walk)
                 return labelled(shape, walk, INDEX, proof, None, state.snapshot.graph)
             graph, settings = self._problem()
@@ -140,8 +149,7 @@ class Router:
     def _problem(self) -> tuple[Graph, Settings]:
         """The current graph, heir to the last one's factorizations, and the method to use on it."""
         graph = self._current()
-        settings = self._state.settings
-        assert settings is not None
+        settings = self._state.settings or Lars()
         if isinstance(settings, Iterative):
             self._warm.move_to(graph)
         return graph, settings
@@ -166,7 +174,7 @@ class Router:
 
     def _distances(self, sources: Ints, targets: Ints, workers: int | None) -> Floats:
         with self._lock:
-            if (index := self._ready().index) is not None:
+            if (index := self._index()) is not None:
                 prune = not self._state.has_negative
                 return index.distances(sources, targets, prune, worker_count(workers))
             runner = Runner(*self._problem(), workers, None, None)
@@ -174,7 +182,7 @@ class Router:
 
     def _matrix(self, sources: Ints, targets: Ints, workers: int | None) -> Floats:
         with self._lock:
-            if (index := self._ready().index) is not None:
+            if (index := self._index()) is not None:
                 return index.matrix(sources, targets, worker_count(workers))
             return Runner(*self._problem(), workers, None, None).matrix(sources, targets)
 

@@ -12,6 +12,8 @@ Bools = NDArray[np.bool_]
 
 WHOLE_FLOATS = 2.0**53
 """Below this, every whole number is a float."""
+FINE_SUMS = 2.0**44
+"""Below this, a sum of floats is off by far less than a whole unit."""
 
 _A = TypeVar("_A", bound=Array)
 
@@ -20,6 +22,12 @@ def frozen(array: _A) -> _A:
     """Make `array` read-only, in place."""
     array.flags.writeable = False
     return array
+
+
+def is_whole(values: Floats) -> Bools:
+    """Which values are whole numbers; inf counts as one."""
+    whole: Bools = np.rint(values) == values
+    return whole
 
 
 def distinct(values: Ints) -> Ints:

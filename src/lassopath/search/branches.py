@@ -52,6 +52,8 @@ def _fits(here: float, weight: float, there: float, steps: float, rounding: floa
     """Whether an arc accounts for the distances at its ends, after so many steps from a source."""
     if here + weight <= there:
         return True
+    if not rounding:
+        return False
     size = max(abs(here), abs(there))
     if here + weight > there + rounding * (8 + math.sqrt(steps)) * _EPSILON * size:
         return False

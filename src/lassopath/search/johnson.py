@@ -9,7 +9,7 @@ from lassopath.errors import InputError, LassoPathError
 from lassopath.graph import Graph, internal
 from lassopath.graph.adjacency import Adjacency, Network
 from lassopath.graph.links import links_of
-from lassopath.runtime.arrays import Array, Floats, Ints
+from lassopath.runtime.arrays import Array, Floats, Ints, is_whole
 from lassopath.runtime.jit import allocating, signed
 from lassopath.search.exact import NOISE_BITS, ExactSearch, negative_cycle
 
@@ -51,8 +51,7 @@ def searchable(graph: Graph) -> Network:
 def _reweigh(graph: Graph) -> Reweighting:
     adjacency = internal.adjacency(graph)
     weight = graph.weight
-    is_whole = bool((weight == np.rint(weight)).all())
-    is_exact = is_whole and -weight.sum(where=weight < 0) < 2**52
+    is_exact = is_whole(weight).all() and -weight.sum(where=weight < 0) < 2**52
     inner, cycle = _bellman_ford(adjacency.first, adjacency.arcs, 0.0 if is_exact else _ROUNDING)
     if cycle.size:
         raise _cycle_error(graph, adjacency.arcs["edge"][cycle])

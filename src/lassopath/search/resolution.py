@@ -1,7 +1,7 @@
 """When floats suffice to find a shortest route, and what takes their place when they do not.
 
-They fail in two cases. Sums of whole numbers lose their last digits from 2^53 on. And beside large
-negative weights, the reweighted arcs of a short route are rounded at the size of those weights.
+They fail in two cases. Large sums lose whole units: from 2^53 on, or sooner with fractions. And
+beside large negative weights, the reweighted arcs of a short route are rounded at their size.
 """
 
 import math
@@ -11,12 +11,16 @@ import numpy as np
 from lassopath.graph import Graph, internal
 from lassopath.results.route import Walk
 from lassopath.results.tree import Branches
-from lassopath.runtime.arrays import WHOLE_FLOATS, Floats, Ints
+from lassopath.runtime.arrays import FINE_SUMS, WHOLE_FLOATS, Floats, Ints, is_whole
 from lassopath.search.exact import ExactSearch
 from lassopath.search.johnson import reweighting
 
 _BLUR = 2.0**-42
 """Reweighting may blur a route by this share of its length, a quarter of what `verify` allows."""
+_FINE_REWEIGHTED = 2.0**36
+"""Below this, the blur of reweighted arcs adds up to far less than a whole unit."""
+_TIGHT = 1e3
+"""An arc of a cycle of length zero is within this many blurs of the potential's fall."""
 _TIE = 2.0**-49
 """Routes with fractions are tied if they differ by this share, half of what `verify` allows."""
 
@@ -25,7 +29,7 @@ def has_whole_weights(graph: Graph) -> bool:
     """Whether every weight is a whole number."""
 
     def look() -> bool:
-        return bool((np.rint(graph.weight) == graph.weight).all())
+        return bool(is_whole(graph.weight).all())
 
     return internal.derived(graph, "whole weights", look)
 
@@ -33,11 +37,34 @@ def has_whole_weights(graph: Graph) -> bool:
 def floats_resolve(graph: Graph, length: float) -> bool:
     """Whether a search in floats is sure to find a shortest route, if that has this length."""
     if not internal.has_negative(graph):
-        return length < WHOLE_FLOATS or not has_whole_weights(graph)
+        return length < FINE_SUMS or (length < WHOLE_FLOATS and has_whole_weights(graph))
     johnson = reweighting(graph)
+    largest_sum = abs(length) + 2 * johnson.depth
     if has_whole_weights(graph):
-        return abs(length) + 2 * johnson.depth < WHOLE_FLOATS / 2
-    return johnson.blur <= _BLUR * abs(length)
+        return largest_sum < WHOLE_FLOATS / 2
+    return johnson.blur <= _BLUR * abs(length) and largest_sum < _FINE_REWEIGHTED
+
+
+def has_rounded_cycle(graph: Graph) -> bool:
+    """Whether negative weights cancel round a cycle to within rounding, as exchange rates do.
+
+    The index cannot answer there: a shortcut takes such a cycle for a gain, and doubles it.
+    """
+
+    def look() -> bool:
+        from scipy.sparse import coo_array, csgraph
+
+        johnson = reweighting(graph)
+        if has_whole_weights(graph) and johnson.depth < WHOLE_FLOATS / 4:
+            return False
+        fall = johnson.potential[graph.tail] - johnson.potential[graph.head]
+        tight = np.flatnonzero(graph.weight - fall <= _TIGHT * johnson.blur)
+        tail, head = graph.tail[tight], graph.head[tight]
+        arcs = coo_array((np.ones(tight.size, bool), (tail, head)), (graph.n_nodes,) * 2)
+        component = csgraph.connected_components(arcs, connection="strong")[1]
+        return bool(((component[tail] == component[head]) & (graph.weight[tight] < 0)).any())
+
+    return internal.has_negative(graph) and internal.derived(graph, "rounded cycle", look)
 
 
 def resolved(graph: Graph, walk: Walk) -> Walk:
@@ -60,8 +87,8 @@ def bound_beside(weights: Floats, length: float, shortest: Floats) -> float:
     It is the length itself if the two are tied.
     """
     terms = np.append(weights, -shortest)
-    is_whole = (np.rint(terms) == terms).all()
-    if math.fsum(terms.tolist()) <= (0.0 if is_whole else _TIE * abs(length)):
+    rounding = 0.0 if is_whole(terms).all() else _TIE * min(abs(length), FINE_SUMS)
+    if math.fsum(terms.tolist()) <= rounding:
         return length
     return min(math.fsum(shortest.tolist()), math.nextafter(length, -math.inf))
 
