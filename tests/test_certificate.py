@@ -12,11 +12,14 @@ GRAPH = lp.Graph.from_edges(EDGES, directed=True)
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"edges": [1, 0]}, "broken"),
+        ({"edges": [1, 0]}, r"broken: edge 1 \(1 to 2\) does not lead from 0 to 1"),
+        ({"edges": [0, 0]}, "does not lead from 1 to 2"),
+        ({"edges": [0, 4]}, "edge 4 is not in the graph"),
+        ({"edges": [0.0, 1.0]}, "this has 3 and 2"),
         ({"nodes": [2, 1, 0], "edges": [1, 0]}, "broken"),
         ({"edges": [0]}, "one more node"),
         ({"edges": [0, -1]}, "not in the graph"),
-        ({"nodes": [0, 9, 2]}, "not in the graph"),
+        ({"nodes": [0, 9, 2]}, "node 9 is not in the graph"),
         ({"nodes": [2, 3], "edges": [3]}, "closed"),
         ({"length": 1.999999}, "sum to 2"),
         ({"length": np.nan}, "sum to 2"),

@@ -1,8 +1,10 @@
 """What `verify` lets pass and what it does not, on either side of each stated tolerance."""
 
 import math
+import pickle
 from dataclasses import replace
 from fractions import Fraction
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -11,6 +13,7 @@ from hypothesis import strategies as st
 
 import lassopath as lp
 from lassopath.certificate.arithmetic import SCALE, as_integer, excess_of, sums_by
+from tests.support import street_grid
 
 
 def arcs(*edges):
@@ -81,9 +84,9 @@ def test_routes_tell_whole_lengths_apart_past_2_to_the_53(method):
 
 
 @pytest.mark.parametrize("elsewhere", [0.5, 1e18])
-@pytest.mark.parametrize(("sign", "share"), [(1, 2.0**-48), (-1, 2.0**-39)])
+@pytest.mark.parametrize(("sign", "share"), [(1, 2.0**-48), (-1, 2.0**-40)])
 def test_a_route_may_be_off_by_its_rounding_on_each_edge(elsewhere, sign, share):
-    """Two edges differ, and with negative weights each has its leeway too."""
+    """Two edges differ."""
     for factor, holds in ((1.5, True), (3, False)):
         graph = arcs((0, 1, 1.5), (0, 1, 1.5 * (1 + factor * share)), (2, 3, sign * elsewhere))
         for offset in (0, 1e6):
@@ -103,7 +106,7 @@ def test_a_fraction_elsewhere_does_not_loosen_whole_routes():
     rejects(
         graph,
         tree,
-        "edge 0 .* gives the distance 4000000000000000.0, but the tree has 4000000000000001",
+        "edge 0 .* is 1 less",
     )
 
 
@@ -167,7 +170,7 @@ def test_a_node_exactly_at_the_cutoff_belongs_to_the_tree(method, other, weight)
         [0, weight, 2 * weight, np.inf],
         0,
     )
-    rejects(graph, without_node(tree, 2), "gives the distance .* has inf|node 3")
+    rejects(graph, without_node(tree, 2), "gives .* inf|node 3")
 
 
 @pytest.mark.parametrize(
@@ -205,10 +208,14 @@ def test_a_tree_of_huge_whole_weights_is_added_up_exactly():
     graph = lp.Graph.from_edges([(0, 1, 1e18), (2, 1, 2), (2, 1, 1), (2, 3, 200)])
     tree = lp.shortest_path_tree(graph, 0)
     assert (tree.edge.tolist(), lp.verify(graph, tree)) == ([-1, 0, 2, 3], 0)
-    rejects(graph, replace(tree, edge=np.array([-1, 0, 1, 3])), "distance 1000000000000000001,")
+    rejects(
+        graph,
+        replace(tree, edge=np.array([-1, 0, 1, 3])),
+        "edge 2 .* is 1 less than the tree.s 1e.18",
+    )
     distance = np.array([0, 1e18, 1e18, 1e18 + 128])
     rejects(graph, replace(tree, distance=distance), "node 3 does not lie")
-    rejects(graph, without_node(tree, 3), "has inf")
+    rejects(graph, without_node(tree, 3), "tree.s inf")
 
 
 def test_a_flow_on_a_loop_moves_nothing():
@@ -318,3 +325,138 @@ def test_a_flow_that_an_edge_cannot_carry_is_rejected(flow, message):
     graph = arcs((0, 1, 1), (0, 1, 2), (0, 1, np.inf))
     plan = lp.transport(graph, {0: 1}, {1: 1}, {1: 1})
     rejects(graph, replace(plan, flow=np.array(flow, float)), message)
+
+
+def test_an_edge_is_full_within_the_leeway_of_a_capacity_with_a_fraction():
+    graph = arcs((0, 1, 1), (0, 1, 9))
+    for capacity, short, holds in ((1.5, 1e-12, True), (1.5, 2e-12, False), (1.0, 1e-13, False)):
+        plan = lp.transport(graph, {0: 2.5}, {1: 2.5}, {0: capacity})
+        forged = plan_with(plan, plan.flow + np.array([-short, short]), graph)
+        if holds:
+            assert lp.verify(graph, forged) == 0
+        else:
+            rejects(graph, forged, "and not that it is cheapest")
+
+
+RATES = [1, 0.92, 0.79, 149.5, 0.88, 1.36, 1.52, 7.24]
+
+
+def test_exchange_rates_without_arbitrage_are_answered_by_every_method():
+    """Their cycles are zero but for rounding, which the index would take for gains."""
+    pairs = list(permutations(range(len(RATES)), 2))
+    graph = arcs(*((a, b, -math.log(RATES[b] / RATES[a])) for a, b in pairs))
+    router = lp.Router(graph)
+    batch = lp.shortest_paths(graph, pairs, method="index")
+    for pair, weight, batched in zip(pairs, graph.weight, batch, strict=True):
+        for route in (router.route(*pair), lp.shortest_path(graph, *pair, method="index"), batched):
+            assert (route.nodes[0], route.nodes[-1], route.method == "index") == (*pair, False)
+            assert (route.length, lp.verify(graph, route)) == (pytest.approx(weight), 0)
+    assert router.distances(pairs) == pytest.approx(graph.weight)
+    assert lp.verify(graph, lp.shortest_path_tree(graph, 0, method="index")) == 0
+    router.set_weights(graph.weight + 0.01)  # With a fee, the index can answer again.
+    assert router.route(0, 3).method == "index"
+
+
+def test_distances_by_differences_of_height_do_not_drift():
+    grid = street_grid(30, directed=True)
+    height = 100 * np.random.default_rng(0).random(900)
+    graph = grid.with_weights(1.1 * height[grid.head] - 1.1 * height[grid.tail] - 1e-15)
+    for found in (
+        lp.Router(graph).distance_matrix([0]),
+        lp.distance_matrix(graph, [0], method="index"),
+    ):
+        assert found[0] == pytest.approx(1.1 * (height - height[0]), abs=1e-9)
+
+
+@pytest.mark.parametrize("elsewhere", [0.5, -0.5])
+@pytest.mark.parametrize("large", [1e9 + 0.5, 1e13, 1e13 + 0.5, 2e13, 1e17])
+@pytest.mark.parametrize("method", ["dijkstra", "index"])
+def test_whole_detours_are_exact_beside_fractions(elsewhere, large, method):
+    graph = arcs((0, 1, large), (1, 2, 3), (1, 3, 1), (3, 2, 1), (4, 5, elsewhere))
+    tree = lp.shortest_path_tree(graph, 0, method=method)
+    for route in (lp.shortest_path(graph, 0, 2, method=method), tree.route(2)):
+        assert (route.edges, lp.verify(graph, route)) == ([0, 2, 3], 0)
+    assert (lp.Router(graph).route(0, 2).edges, lp.verify(graph, tree)) == ([0, 2, 3], 0)
+    other = graph.without(edges=[2])
+    rejects(graph, lp.shortest_path(other, 0, 2), "infeasible|proves only")
+    edge, distance = tree.edge.copy(), tree.distance.copy()
+    edge[2], distance[2] = 1, large + 3
+    rejects(graph, replace(tree, edge=edge, distance=distance), "edge 3 .* gives")
+
+
+@pytest.mark.parametrize(("more", "holds"), [(0.12, True), (0.13, False)])
+def test_no_edge_hides_more_than_a_sixteenth(more, holds):
+    graph = arcs((0, 1, 1e18), (1, 2, 1.5), (1, 2, 1.5 + more))
+    forged = route_along(graph, [0, 2], [1e18, 1.5 + more / 2, 0])
+    tree = replace(lp.shortest_path_tree(graph, 0), edge=np.array([-1, 0, 2]))
+    if holds:
+        assert lp.verify(graph, forged) == 0
+    else:
+        rejects(graph, forged, "infeasible|proves only")
+    rejects(graph, tree, "edge 1 .* is 0.1")
+
+
+def test_the_last_edge_of_a_large_graph_is_checked_too():
+    size = 140_000
+    tail, head = np.append(np.arange(2, size), [0, 0]), np.append(np.arange(3, size + 1), [1, 1])
+    graph = lp.Graph.from_arrays(tail, head, np.append(np.ones(size - 2), [5, 1]), directed=True)
+    forged = route_along(graph, [size - 2], 5 * (np.arange(size + 1) == 0))
+    rejects(graph, forged, f"falls by 4.0 more than the weight 1.0 along edge {size - 1} ")
+
+
+@pytest.mark.parametrize("order", list(permutations([0.1, -1e5, 1e5])))
+def test_large_weights_that_cancel_do_not_blur_a_route(order):
+    graph = arcs(*((at, at + 1, weight) for at, weight in enumerate(order)), (0, 3, 0.1 + 1e-12))
+    for route in (lp.Router(graph).route(0, 3), lp.shortest_path(graph, 0, 3)):
+        assert (route.edges, route.length, lp.verify(graph, route)) == ([0, 1, 2], 0.1, 0)
+
+
+def test_a_plan_stored_by_release_0_2_keeps_its_own_tolerance():
+    graph = arcs((0, 1, 1), (2, 3, 1))
+    plan = lp.transport(graph, {0: 1.5, 2: 4e9}, {1: 1.5, 3: 4e9})
+
+    def stored(flow, is_old):
+        state = plan_with(plan, flow, graph).__getstate__()
+        if is_old:
+            del state["_amount_error"]
+        opened = lp.Plan.__new__(lp.Plan)
+        opened.__setstate__(state)
+        return pickle.loads(pickle.dumps(opened))
+
+    assert lp.verify(graph, stored([1.5 + 1e-9, 4e9], True)) == 0
+    for flow, is_old in (
+        ([1.5 + 1e-9, 4e9], False),
+        ([1.5 + 2e-9, 4e9], True),
+        ([1.5, 4e9 - 1], True),
+    ):
+        rejects(graph, stored(flow, is_old), "not conserved")
+
+
+def test_mending_a_potential_on_a_vast_edge_moves_the_bound():
+    """The miss on edge 1 is within the rounding of a potential of 1e12, but worth a tenth."""
+    graph = arcs((0, 1, 4.5), (0, 1, 1.5), (2, 3, 1e12))
+    plan = lp.transport(graph, {0: 2}, {1: 2})
+    potential = np.array([1.625, 0, 0, 0]) + 1e12
+    dearer = plan_with(plan, [2, 0, 0], graph, potential=potential, lower_bound=0.0)
+    assert lp.verify(graph, dearer) == pytest.approx(6 / 9)
+    detour = route_along(graph, [0], potential, lower_bound=0.0)
+    assert lp.verify(graph, detour) == pytest.approx(3 / 4.5)
+
+
+def test_a_whole_potential_is_mended_only_if_floats_may_have_rounded_it():
+    for deep, holds in ((-1e15, False), (-2e15, True)):
+        graph = arcs((0, 1, 1), (2, 3, 1), (3, 4, deep))
+        forged = route_along(graph, [0], [1, 0, deep + 2, deep, 0])
+        if holds:
+            assert lp.verify(graph, forged) == 0
+        else:
+            rejects(graph, forged, "falls by 1.0 more")
+
+
+def test_a_plan_on_a_negative_cycle_without_capacity_has_no_bound():
+    graph = arcs((0, 1, 5), (0, 1, 1), (2, 3, 1), (3, 2, 1), (4, 5, 1e18))
+    plan = lp.transport(graph, {0: 1}, {1: 1})
+    potential = np.array([1, 0, 1e18, 1e18, 0, 0])
+    forged = plan_with(plan, [1, 0, 0, 0, 0], graph, potential=potential, lower_bound=0.0)
+    assert lp.verify(graph, forged) == 0.8
+    rejects(graph.with_weights({3: -2}), forged, "negative cycle that no capacity limits")

@@ -41,13 +41,14 @@ def sums_by(groups: Ints, terms: Floats, n_groups: int) -> Floats:
     rounding", SIAM Journal on Scientific Computing 31 (2008).
     """
     sums = np.zeros(n_groups)
+    groups = groups.astype(np.intp, copy=False)
     width = 52 - int(np.bincount(groups).max(initial=1)).bit_length()
-    while (rest := np.flatnonzero(terms)).size:
-        groups = groups[rest]
-        terms = terms[rest]
-        highest_bit = math.frexp(np.abs(terms).max())[1]
-        unit = math.ldexp(1.0, max(highest_bit - width, -1074))
-        top = np.trunc(terms / unit) * unit
+    rest = terms.copy()
+    top = np.empty_like(rest)
+    while largest := max(rest.max(initial=0), -rest.min(initial=0)):
+        unit = math.ldexp(1.0, max(math.frexp(largest)[1] - width, -1074))
+        np.trunc(np.divide(rest, unit, out=top), out=top)
+        top *= unit
         sums += np.bincount(groups, top, n_groups)
-        terms = terms - top
+        rest -= top
     return sums

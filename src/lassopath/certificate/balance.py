@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lassopath.certificate.arithmetic import sums_by
-from lassopath.certificate.tolerance import ROUNDING, WHOLE_LEEWAY, is_whole, leeway
+from lassopath.certificate.tolerance import ROUNDING, WHOLE_LEEWAY, leeway
 from lassopath.errors import CertificateError
 from lassopath.graph import Graph
 from lassopath.results.plan import Task
-from lassopath.runtime.arrays import Bools, Floats, Ints
+from lassopath.runtime.arrays import Bools, Floats, Ints, is_whole
 
 _LEVEL = 2.0**12
 """Flows that lie within this factor of each other join their nodes into groups at one time."""
@@ -36,7 +36,7 @@ class Balance:
     those flows cancel.
     """
 
-    def __init__(self, graph: Graph, task: Task, flow: Floats) -> None:
+    def __init__(self, graph: Graph, task: Task, flow: Floats, amount_error: float) -> None:
         self._graph = graph
         self._task = task
         used = np.flatnonzero((flow != 0) & (graph.tail != graph.head))
@@ -50,50 +50,58 @@ class Balance:
         self._smaller = task.demand if self._is_surplus else task.supply
         in_fractions = _in_fractions(graph, task)
         self.is_whole = not in_fractions.any() and bool(is_whole(flow).all())
-        self._smaller_slack = _amount_slack(self._smaller, in_fractions)
-        self._both_slack = self._smaller_slack + _amount_slack(self._larger, in_fractions)
+        # Among fractions, a whole amount may be a rounded sum.
+        share = (ROUNDING + amount_error) * in_fractions
+        self._smaller_slack = leeway(self._smaller) + share * self._smaller
+        self._larger_slack = leeway(self._larger) + share * self._larger
         self._flow_slack = ROUNDING * np.abs(self._flow)
         is_exact = ~in_fractions[self._tail]
         self._flow_slack[is_exact] = np.minimum(self._flow_slack[is_exact], WHOLE_LEEWAY)
 
-    def _taken(self, group: Ints, less: Floats | None = None) -> Floats:
-        """What each group takes from the larger side, less some amounts of its nodes.
+    def _surplus(self, group: Ints, is_counted: Bools) -> tuple[Floats, Floats]:
+        """What each group takes beyond the larger side's amounts at some nodes; and its slack.
 
         It takes what it sends on, and what it needs itself.
         """
         tails, heads = group[self._tail], group[self._head]
         crosses = np.flatnonzero(tails != heads)
         sent = self._flow[crosses] if self._is_surplus else -self._flow[crosses]
-        groups = [tails[crosses], heads[crosses], group]
-        terms = [sent, -sent, self._smaller]
-        if less is not None:
-            groups.append(group)
-            terms.append(-less)
-        return sums_by(np.concatenate(groups), np.concatenate(terms), group.size)
+        groups = np.concatenate([tails[crosses], heads[crosses], group, group])
+        terms = np.concatenate([sent, -sent, self._smaller, -self._larger * is_counted])
+        slack = self._smaller_slack + self._larger_slack * is_counted
+        group_slack = np.bincount(group, slack, group.size).astype(np.float64)
+        return sums_by(groups, terms, group.size), group_slack
 
     def check(self) -> None:
         """Raise CertificateError unless every node, and every group of nodes, is in balance."""
-        group: Ints = np.arange(self._graph.n_nodes)
+        everywhere = np.ones(self._graph.n_nodes, bool)
+        must_take = ~everywhere if self._is_free else everywhere
+        if (node := self._unbalanced(must_take, everywhere)) is not None:
+            raise self._not_conserved(node)
+
+    def _unbalanced(self, must_take: Bools, may_take: Bools) -> int | None:
+        """A node at fault, if some must take all their amount of the larger side and some may."""
+        nodes = np.arange(self._graph.n_nodes)
+        group: Ints = nodes
         sizes = np.abs(self._flow)
-        while (errors := self._errors(group)).max(initial=0) > 0:
+        while (errors := self._errors(group, must_take, may_take)).max(initial=0) > 0:
             holds = errors <= self._crossing(group)
             if not holds.all():
                 members = np.flatnonzero(group == holds.argmin())
-                alone = self._errors(np.arange(group.size))
-                raise self._not_conserved(int(members[alone[members].argmax()]))
+                return int(members[self._errors(nodes, must_take, may_take)[members].argmax()])
             # The largest flows that still cross between groups join them.
             least = sizes.max(where=group[self._tail] != group[self._head], initial=0) / _LEVEL
             joins = sizes >= least
             group = _components(group.size, self._tail[joins], self._head[joins])
+        return None
 
-    def _errors(self, group: Ints) -> Floats:
+    def _errors(self, group: Ints, must_take: Bools, may_take: Bools) -> Floats:
         """By how much more than its amounts' slack each group is out of balance."""
-        over = self._taken(group, self._larger)
-        slack = np.bincount(group, self._both_slack, group.size)
-        if not self._is_free:
-            return np.abs(over) - slack
-        short = -self._taken(group) - np.bincount(group, self._smaller_slack, group.size)
-        return np.maximum(over - slack, short)
+        surplus, slack = self._surplus(group, may_take)
+        too_much = surplus - slack
+        if must_take is not may_take:
+            surplus, slack = self._surplus(group, must_take)
+        return np.maximum(too_much, -surplus - slack)
 
     def _crossing(self, group: Ints) -> Floats:
         """For each group, the rounding of the flows between it and others."""
@@ -109,31 +117,34 @@ class Balance:
             f"supply of {self._task.supply[node]} and a demand of {self._task.demand[node]}"
         )
 
-    def usage(self) -> Usage | None:
+    def usage(self, potential: Floats) -> Usage | None:
         """What a partial plan makes of its freedom; None if it has none."""
         if not self._is_free:
             return None
-        size = self._graph.n_nodes
-        # What circles among some nodes is no reason to doubt what they take.
-        group = _components(size, self._tail, self._head)
-        moved = np.bincount(group, self._smaller)[group]
-        nodes = np.arange(size)
-        rounding = np.minimum(self._crossing(nodes), 2 * ROUNDING * moved)
-        taken = np.minimum(self._taken(nodes), self._larger)
-        left = np.minimum(-self._taken(nodes, self._larger), self._larger)
-        taken[taken <= self._smaller_slack + rounding] = 0.0
-        left[left <= self._both_slack + rounding] = 0.0
+        nodes = np.arange(self._graph.n_nodes)
+        taken, taken_slack = self._surplus(nodes, np.zeros(nodes.size, bool))
+        over, left_slack = self._surplus(nodes, np.ones(nodes.size, bool))
         # No node can take more than all that is moved.
-        return Usage(self._is_surplus, taken, np.minimum(left, 2 * self._smaller.sum()))
+        most = np.minimum(self._larger, 2 * self._smaller.sum())
+        rounding = self._crossing(nodes)
+        # A node counts as idle or as exhausted where its potential asks for that, and the
+        # rounding of its flows allows it.
+        price = potential if self._is_surplus else -potential
+        is_idle = (taken <= taken_slack + rounding) & (price > 0)
+        is_exhausted = (-over <= left_slack + rounding) & (price < 0)
+        relies_on_flows = (is_idle & (taken > taken_slack)) | (is_exhausted & (-over > left_slack))
+        if relies_on_flows.any() and self._unbalanced(is_exhausted, ~is_idle) is not None:
+            # Their groups show that it was not rounding, which a huge flow round a cycle hid.
+            is_idle &= ~relies_on_flows
+            is_exhausted &= ~relies_on_flows
+        can_give_up = np.where(is_idle, 0.0, np.clip(taken + rounding, 0.0, most))
+        left = np.minimum(-over, most - taken)
+        can_take = np.where(is_exhausted, 0.0, np.clip(left + rounding, 0.0, most))
+        return Usage(self._is_surplus, can_give_up, can_take)
 
 
 def _total(terms: Floats) -> float:
     return math.fsum(terms[terms != 0].tolist())
-
-
-def _amount_slack(amounts: Floats, in_fractions: Bools) -> Floats:
-    """How far each amount may be off. Among fractions, a whole one may be a rounded sum."""
-    return leeway(amounts) + ROUNDING * amounts * in_fractions
 
 
 def _in_fractions(graph: Graph, task: Task) -> Bools:

@@ -13,10 +13,17 @@ from lassopath.certificate.potential import (
     mended,
     reach_of_mending,
 )
-from lassopath.certificate.tolerance import EPSILON, LEEWAY, ROUNDING, is_whole, leeway
+from lassopath.certificate.tolerance import (
+    EPSILON,
+    LEEWAY,
+    MOST_ROUNDING,
+    ROUNDING,
+    WHOLE_LEEWAY,
+    leeway,
+)
 from lassopath.errors import CertificateError
 from lassopath.graph import Graph, internal
-from lassopath.runtime.arrays import WHOLE_FLOATS, Floats
+from lassopath.runtime.arrays import WHOLE_FLOATS, Floats, is_whole
 
 _EDGES_AT_A_TIME = 1 << 16
 _CLAIM = -2
@@ -33,7 +40,7 @@ class Bound:
     length : float
         That of the walk, correctly rounded.
     is_exact : bool
-        Whether the walk's weights are whole numbers that are compared exactly.
+        Whether the walk's weights are whole numbers, so that its length has no rounding.
     rounding : float
         How far a solver's sum of those weights may be off.
     is_shortest : bool
@@ -49,11 +56,15 @@ class Bound:
         self._gates = gates
         self.length = math.fsum(walk.weight.tolist())
         size = float(np.abs(walk.weight).sum())
-        self.is_exact = self._is_exact(walk, size)
+        self.is_exact = gates is None and bool(is_whole(walk.weight).all())
         self.rounding = (ROUNDING + walk.weight.size * EPSILON) * size
         # A search on reweighted arcs rounds at the size of its potential, not of the length.
         share = LEEWAY if internal.has_negative(graph) else ROUNDING
-        self._blur = share * abs(self.length)
+        self._length_rounding = share * abs(self.length)
+        self._ends = 0, 0
+        self._potential = np.zeros(0)
+        self._steep = walk
+        """The arcs on which the potential is tight or violated."""
         self._near_miss: Exception | None = None
         self.is_shortest = False
         self.proven = -math.inf
@@ -67,19 +78,14 @@ class Bound:
         self.is_shortest = self._holds_against(self._walk)
         self.proven = self.length if self.is_shortest else self._fall()
 
-    def _is_exact(self, walk: Arcs, size: float) -> bool:
-        if not is_whole(walk.weight).all():
-            return False
-        if size < WHOLE_FLOATS and not internal.has_negative(self._graph):
-            return True
-        return self._gates is None and bool(is_whole(self._graph.weight).all())
-
     def _allowance(self, arcs: Arcs) -> Floats:
         """How much lighter than its weight each arc may count."""
-        is_blurred = ~(is_whole(arcs.weight) & self.is_exact)
-        allowance = np.where(is_blurred, self._blur, 0.0)
+        allowance = np.full(arcs.weight.size, self._length_rounding)
+        if self._gates is None:  # A trip has shares of edges, and is found in floats at any length.
+            most = np.where(is_whole(arcs.weight), WHOLE_LEEWAY, MOST_ROUNDING)
+            allowance = np.minimum(allowance, most)
         if internal.has_negative(self._graph):
-            allowance += leeway(arcs.weight)
+            allowance = np.maximum(allowance, leeway(arcs.weight))
         return np.where(arcs.edge == _CLAIM, 0.0, allowance)
 
     def _steep_arcs(self, margin: float) -> Arcs:
@@ -105,7 +111,10 @@ class Bound:
             size = np.full(arcs.weight.size, sizes.max())
         else:
             size = np.maximum(sizes[arcs.tail], sizes[arcs.head])
-        return doubt(self._graph, self._potential, np.maximum(size, abs(self.length)))
+        size = np.maximum(size, abs(self.length))
+        # A shipment has its plan's potential, which may miss by the leeway of a fraction.
+        given_way = leeway(arcs.weight) * ~is_whole(arcs.weight)
+        return doubt(self._graph, self._potential, size) + given_way
 
     def _check_feasible(self) -> None:
         """Refuse a potential that misses by more than its rounding, and note a nearer miss."""
@@ -135,7 +144,7 @@ class Bound:
         back = walk.undone()
         shortfall = back.excess(self._potential).sum()
         if not shortfall <= self._allowance(back).sum():
-            explained = self._allowance(back) + self._doubt(back) + leeway(back.weight)
+            explained = self._allowance(back) + self._doubt(back)
             if not shortfall <= explained.sum():
                 return False
         return self._mended(back) is not None

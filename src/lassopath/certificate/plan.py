@@ -14,12 +14,12 @@ from lassopath.certificate.potential import (
     mended,
     potential_of,
 )
-from lassopath.certificate.tolerance import LEEWAY, ROUNDING, is_whole, leeway
+from lassopath.certificate.tolerance import LEEWAY, ROUNDING, leeway
 from lassopath.errors import CertificateError
 from lassopath.graph import Graph, internal
-from lassopath.results.plan import Plan, Task, anchored_plan, task_of
+from lassopath.results.plan import Plan, Task, amount_error_of, anchored_plan, task_of
 from lassopath.results.route import relative_gap
-from lassopath.runtime.arrays import Floats
+from lassopath.runtime.arrays import Floats, is_whole
 
 _VAST = 1e3
 
@@ -59,7 +59,7 @@ def check_plan(graph: Graph, plan: Plan) -> float:
     if not holds or (plan.lower_bound >= plan.cost and not is_cheapest):
         raise CertificateError(
             f"the plan claims the lower bound {plan.lower_bound}, but its potential proves only "
-            f"{proof.lower_bound}"
+            f"{proof.lower_bound}{'' if is_cheapest else ', and not that it is cheapest'}"
         )
     return relative_gap(proof.cost, proof.lower_bound)
 
@@ -83,12 +83,12 @@ def proof_of(graph: Graph, plan: Plan) -> Proof:
         spent = float(np.abs(weight * carried).sum())
         if not spent + 2 * carried.sum() < np.inf:
             raise CertificateError("the plan's cost or its flows are too large for a float")
-    balance = Balance(graph, task, flow)
+    balance = Balance(graph, task, flow, amount_error_of(plan))
     balance.check()
     is_exact = balance.is_whole and bool(is_whole(weight).all())
     cost = _cost(weight, carried, is_exact)
     potential = potential_of(graph, plan)
-    changes = _changes(graph, flow, capacity, balance.usage())
+    changes = _changes(graph, flow, capacity, balance.usage(potential))
     # The last node stands for what a partial plan leaves unused, which is worth nothing.
     gap = _gap(graph, changes, np.append(potential, 0.0), carried.max(initial=0))
     lower_bound = cost if gap is None else min(cost - gap, math.nextafter(cost, -math.inf))
@@ -123,7 +123,9 @@ def _changes(graph: Graph, flow: Floats, capacity: Floats, usage: Usage | None) 
         directions.append((Arcs(graph.head, graph.tail, graph.weight, edges), -flow))
     parts = []
     for arcs, along in directions:
-        parts.append(_Changes(arcs, capacity - np.maximum(along, 0.0)))
+        room = capacity - np.maximum(along, 0.0)
+        room[(room <= leeway(along)) & ~is_whole(capacity)] = 0.0
+        parts.append(_Changes(arcs, room))
         parts.append(_Changes(arcs.undone(), along))
     if usage is not None:
         nodes = np.arange(graph.n_nodes)

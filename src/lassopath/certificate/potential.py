@@ -13,10 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lassopath.certificate.arithmetic import SCALE, as_integer, excess_of
-from lassopath.certificate.tolerance import is_whole
 from lassopath.errors import CertificateError
 from lassopath.graph import Graph, internal
-from lassopath.runtime.arrays import WHOLE_FLOATS, Bools, Floats, Ints, firsts
+from lassopath.runtime.arrays import WHOLE_FLOATS, Bools, Floats, Ints, firsts, is_whole
 
 _DOUBT = 2.0**-42
 """A potential that misses by this share of its size is mended; one that misses by more is wrong."""

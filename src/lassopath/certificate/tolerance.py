@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lassopath.runtime.arrays import Bools, Floats
+from lassopath.runtime.arrays import Floats, is_whole
 
 EPSILON = 2.0**-52
 """The distance from 1 to the next float."""
@@ -16,12 +16,8 @@ WHOLE_LEEWAY = 2.0**-32
 A graph has fewer than 2^31 nodes, so these add up to less than 1 round any cycle. A comparison of
 whole numbers therefore comes out as it does without them.
 """
-
-
-def is_whole(values: Floats) -> Bools:
-    """Which values are whole numbers; inf counts as one."""
-    whole: Bools = np.rint(values) == values
-    return whole
+MOST_ROUNDING = 2.0**-4
+"""However long a route is, no edge may hide more than this."""
 
 
 def leeway(values: Floats) -> Floats:

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lassopath.certificate.arithmetic import excess_of
-from lassopath.certificate.tolerance import EPSILON, ROUNDING, is_whole, leeway
+from lassopath.certificate.arithmetic import SCALE, as_integer, excess_of
+from lassopath.certificate.tolerance import EPSILON, MOST_ROUNDING, ROUNDING, leeway
 from lassopath.errors import CertificateError
 from lassopath.graph import Graph, internal
 from lassopath.results.tree import PathTree, parts_of
-from lassopath.runtime.arrays import WHOLE_FLOATS, Array, Bools, Floats, Ints
+from lassopath.runtime.arrays import FINE_SUMS, WHOLE_FLOATS, Array, Bools, Floats, Ints, is_whole
 
 
 class _Claims(NamedTuple):
@@ -45,8 +45,8 @@ def check_tree(graph: Graph, tree: PathTree) -> float:
     if not graph.directed:
         directions.append(directions[0][::-1])
     sizes = np.abs(np.append(distance, tree.cutoff))
-    is_large = sizes.max(where=sizes < np.inf, initial=0) >= WHOLE_FLOATS
-    if is_large and is_whole(graph.weight).all():
+    largest = sizes.max(where=sizes < np.inf, initial=0)
+    if largest >= FINE_SUMS and (largest >= WHOLE_FLOATS or not is_whole(graph.weight).all()):
         _check_in_integers(graph, claims, routes, directions, tree.cutoff)
     else:
         _check_in_floats(graph, claims, routes, directions)
@@ -121,8 +121,8 @@ def _check_in_floats(
     size = np.maximum(np.abs(distance), np.abs(at_parent))
     # The index adds a route's weights in another order than a search does.
     rounding = (ROUNDING + routes.n_edges * EPSILON) * size
-    is_exact = routes.is_whole & (np.abs(distance) < WHOLE_FLOATS)
-    is_exact &= np.abs(distance).max(initial=0) < WHOLE_FLOATS or not internal.has_negative(graph)
+    rounding = np.minimum(rounding, 0.5)
+    is_exact = routes.is_whole
     error = np.abs(excess_of(distance, at_parent, routes.last_weight))
     _require(graph, error <= rounding * ~is_exact, "does not lie at its distance along its edge")
     for near, far in directions:
@@ -147,33 +147,52 @@ def _check_in_integers(
     directions: list[tuple[Ints, Ints]],
     cutoff: float,
 ) -> None:
-    """For whole weights whose sums are too large for floats: add them up again, exactly."""
+    """For sums so large that floats lose whole units: add them up again, exactly."""
     is_reached = claims.distance < np.inf
-    exact = np.zeros(graph.n_nodes, object)
-    for node in routes.n_edges.argsort().tolist():
-        exact[node] = exact[routes.parent[node]] + int(routes.last_weight[node])
-    nearest = exact.astype(np.float64)
-    # A distance past the cutoff must not be rounded down to it.
-    nearest[(nearest == cutoff) & (exact > cutoff)] = np.nextafter(cutoff, np.inf)
-    _require(
-        graph,
-        ~is_reached | (nearest == claims.distance),
-        "does not lie at its distance along its edge",
-    )
     is_open = graph.weight < np.inf
-    weight = np.array([int(value) for value in np.where(is_open, graph.weight, 0)], object)
+    has_leeway = internal.has_negative(graph)
+    steps = _integers(routes.last_weight)
+    exact = np.zeros(graph.n_nodes, object)
+    size = np.abs(routes.last_weight)
+    given_way = leeway(routes.last_weight) * has_leeway
+    for node in routes.n_edges.argsort().tolist():
+        parent = routes.parent[node]
+        exact[node] = exact[parent] + steps[node]
+        size[node] += size[parent]
+        given_way[node] += given_way[parent]
+    nearest = (exact / SCALE).astype(np.float64)
+    limit = as_integer(cutoff) if abs(cutoff) < np.inf else cutoff
+    # A distance past the cutoff must not be rounded down to it.
+    nearest[(nearest == cutoff) & (exact > limit)] = np.nextafter(cutoff, np.inf)
+    rounding = (ROUNDING + routes.n_edges * EPSILON) * size * ~routes.is_whole
+    is_right = ~is_reached | (np.abs(nearest - claims.distance) <= rounding)
+    _require(graph, is_right, "does not lie at its distance along its edge")
+    weight = np.where(is_open, graph.weight, 0.0)
     for near, far in directions:
-        offer = exact[near] + weight
-        is_better = np.where(is_reached[far], offer < exact[far], offer <= claims.cutoff)
-        has = np.where(is_reached[far], exact[far], np.inf)
-        _refuse_offers(graph, is_better & is_open & is_reached[near], offer, has)
+        offer = exact[near] + _integers(weight)
+        allowance = np.minimum(np.maximum(rounding[near], rounding[far]), MOST_ROUNDING)
+        allowance += given_way[near] + leeway(weight) * has_leeway
+        is_shorter = offer + _integers(allowance) < exact[far]
+        is_within = offer <= limit if claims.cutoff < np.inf else True
+        is_better = np.where(is_reached[far], is_shorter, is_within) & is_open & is_reached[near]
+        if is_better.any():
+            edge = int(is_better.argmax())
+            gain = (exact[far[edge]] - offer[edge]) / SCALE if is_reached[far[edge]] else np.inf
+            raise CertificateError(
+                f"{internal.edge_name(graph, edge)} gives a distance that is {gain:g} less than "
+                f"the tree's {claims.distance[far[edge]]}"
+            )
+
+
+def _integers(values: Floats) -> Array:
+    return np.array([*map(as_integer, values.tolist())], object)
 
 
 def _is_within(offer: Floats, cutoff: float) -> Bools:
     return (offer <= cutoff) & (offer < np.inf)
 
 
-def _refuse_offers(graph: Graph, is_better: Bools, offer: Array, has: Array | float) -> None:
+def _refuse_offers(graph: Graph, is_better: Bools, offer: Floats, has: Floats | float) -> None:
     if is_better.any():
         edge = int(is_better.argmax())
         raise CertificateError(

@@ -17,7 +17,8 @@ from lassopath.results.shipments import Shipments, decompose
 from lassopath.runtime.arrays import Floats, Ints, frozen
 
 _P = TypeVar("_P", bound="Plan")
-_DOUBT = 2.0**-50
+_AMOUNT_ERROR_IN_0_2 = 1e-9
+_POTENTIAL_ERROR = 2.0**-50
 """The share of its size by which a potential may miss on one edge."""
 
 
@@ -63,6 +64,8 @@ class Plan:
     _anchors: Anchored | None = None
     _whole: "Plan | None" = None
     """On roads, the plan on the graph of the anchors."""
+    _amount_error: float = 0.0
+    """The share by which amounts among fractions may be off, beyond their usual tolerance."""
 
     @property
     def gap(self) -> float:
@@ -98,7 +101,7 @@ class Plan:
         if not self.gap or nodes.size == 1:
             return length
         ends = self.potential[nodes[[0, -1]]]
-        rounding = _DOUBT * nodes.size * np.abs(ends).max()
+        rounding = _POTENTIAL_ERROR * nodes.size * np.abs(ends).max()
         return min(float(ends[0] - ends[1] - rounding), math.nextafter(length, -math.inf))
 
     def to_table(self, rows: Literal["shipments", "flows"] = "shipments") -> Any:
@@ -130,6 +133,7 @@ class Plan:
         return {**vars(self), "_task": self._task._asdict(), "_anchors": anchors}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self)["_amount_error"] = _AMOUNT_ERROR_IN_0_2  # Later plans bring their own.
         vars(self).update(state, _task=Task(**state["_task"]))
         vars(self)["_anchors"] = state["_anchors"] and Anchored.from_stored(*state["_anchors"])
 
@@ -140,6 +144,11 @@ class Plan:
 def task_of(plan: Plan) -> Task:
     """The problem that a plan solves."""
     return plan._task
+
+
+def amount_error_of(plan: Plan) -> float:
+    """0, but for a plan stored by release 0.2, which promised its amounts to a relative 1e-9."""
+    return plan._amount_error
 
 
 def plan_for(task: Task, **attributes: Any) -> Plan:
