@@ -1,6 +1,7 @@
 """Plans whose numbers differ widely in size, and what `transport` refuses."""
 
 import math
+import sys
 from dataclasses import replace
 
 import networkx as nx
@@ -285,3 +286,63 @@ def test_the_table_of_a_long_chain_does_not_walk_each_route():
         assert np.array_equal(found.length, np.arange(size))
         assert np.array_equal(found.target if sign > 0 else found.source, np.arange(size))
         assert (found.amount == 1).all()
+
+
+@each_exact_method
+def test_tiny_amounts_of_a_partial_plan_pass_through_a_full_negative_cycle(method):
+    ring = [(0, 1, -0.8, 0.9), (1, 2, 0.75, 1.8), (2, 3, -2.44, 0.5), (3, 0, 1.5, 0.8)]
+    graph = arcs(*(edge[:3] for edge in ring))
+    plan = lp.transport(graph, {1: 4e-18}, {0: 3e-10, 1: 6e-15}, [e[3] for e in ring], True, method)
+    assert plan.cost == pytest.approx(0.5 * (-0.8 + 0.75 - 2.44 + 1.5))
+
+
+@each_method
+def test_a_limit_that_cannot_bind_may_be_any_whole_number(method):
+    graph = arcs((0, 1, 1), (1, 2, 1))
+    plan = lp.transport(graph, {0: sys.maxsize}, {2: 5}, sys.float_info.max, True, method)
+    assert plan.flow.tolist() == [5, 5]
+    with pytest.raises(lp.InputError, match=r"demand of node 2 is 18014398509481985"):
+        lp.transport(graph, {0: sys.maxsize}, {2: 2**54 + 1}, None, True, method)
+
+
+@each_method
+@pytest.mark.parametrize("size", [0, 2])
+def test_nothing_to_move_costs_nothing(method, size):
+    graph = lp.Graph.from_arrays(np.zeros(0, int), np.zeros(0, int), n_nodes=size)
+    for limits in (np.zeros(size), np.ones(size)):
+        plan = lp.transport(graph, limits, np.zeros(size), partial=True, method=method)
+        assert (plan.cost, plan.gap, plan.iterations, plan.shipments()) == (0, 0, 0, [])
+        assert (lp.verify(graph, plan), plan.method) == (0, method.replace("auto", "simplex"))
+
+
+def test_admm_proves_a_partial_plan_beside_idle_limits():
+    graph = lp.Graph.from_arrays([3, 3], [1, 2], [2.7, 2.3])
+    plan = lp.transport(graph, {1: 1}, {0: 5e6, 2: 8, 3: 6e6}, [6e12, 1.6e7], True, "admm")
+    assert (plan.cost, plan.gap <= 1e-3) == (2.7, True)
+
+
+def test_the_backend_gives_flows_past_64_bits():
+    original = nx.DiGraph([(0, 1, {"weight": -2, "capacity": 10**19}), (1, 0, {"weight": 1})])
+    expected = -(10**19), {0: {1: 10**19}, 1: {0: 10**19}}
+    assert nx.network_simplex(original, backend="lassopath") == expected
+
+
+def test_the_rounding_of_a_negative_cycle_is_no_shipment():
+    graph = arcs((0, 1, -5), (1, 0, 1), (1, 0, 2))
+    plan = lp.transport(graph, {1: 400.1}, {1: 0.2}, [1601.27, 19.7, np.inf], True)
+    assert [(route.nodes, amount) for route, amount in plan.shipments()] == [([1], 0.2)]
+
+
+@pytest.mark.parametrize("method", ["auto", lp.Admm(gap=0.1)])
+def test_the_shipments_of_partial_plans_hold_their_own_proofs(method):
+    for seed in range(40 if method == "auto" else 6):
+        rng = np.random.default_rng(seed)
+        grid = street_grid(4, directed=bool(seed % 2))
+        graph = grid.with_weights(
+            10 ** rng.uniform(-3, 3, grid.n_edges) if method == "auto" else {}
+        )
+        supply, demand = 10 ** rng.uniform(-3, 3, (2, 16)) * (rng.random((2, 16)) < 0.5)
+        plan = lp.transport(graph, supply, demand, partial=True, method=method)
+        for route, _ in plan.shipments():
+            assert lp.verify(graph, route) <= route.gap
+            assert (route.gap == 0) == (plan.gap == 0 or not route.edges)

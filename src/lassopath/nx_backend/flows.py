@@ -48,7 +48,7 @@ def cheapest_flow(original: Any, demand: Hashable, capacity: Hashable, weight: H
         raise nx.NetworkXUnbounded("negative cycle with infinite capacity found") from error
     except InputError as error:
         raise NotImplementedError(f"lassopath cannot take this graph: {error}") from error
-    flows = (np.rint(flow).astype(np.int64) if is_whole else flow).tolist()
+    flows = [*map(int, flow.tolist())] if is_whole else flow.tolist()
     nested: dict[Any, Any] = {node: {} for node in original}
     for (start, end, *key, _), amount in zip(edges, flows, strict=True):
         if key:

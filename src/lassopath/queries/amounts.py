@@ -47,15 +47,31 @@ def _rounded_entries(values: Any, array: Floats) -> dict[int, int]:
     }
 
 
-def exact_amounts(values: Any, name: str, where: Callable[[int], str]) -> Floats:
-    """`numbers`, of which no whole one has lost a digit."""
+def exact_amounts(
+    values: Any, name: str, where: Callable[[int], str], exact_up_to: float
+) -> Floats:
+    """`numbers`, of which no whole one up to some size has lost a digit."""
     array = numbers(values, name, where)
     for at, value in _rounded_entries(values, array).items():
-        raise InputError(
-            f"the {name} of {where(at)} is {value}, which a float cannot hold; the range of whole "
-            "amounts ends at 9e15, so count in a larger unit"
-        )
+        if value <= exact_up_to:
+            raise InputError(
+                f"the {name} of {where(at)} is {value}, which a float cannot hold; the range of "
+                "whole amounts ends at 9e15, so count in a larger unit"
+            )
     return array
+
+
+def both_sides(read: Callable[[str, float], Floats], partial: bool) -> tuple[Floats, Floats]:
+    """The supply and the demand, from a function of the side and `exact_up_to`.
+
+    A limit that is far above all that moves, such as ``sys.maxsize``, need not be exact.
+    """
+    supply, demand = read("supply", 0), read("demand", 0)
+    if max(supply.max(initial=0), demand.max(initial=0)) >= WHOLE_FLOATS:
+        moved = min(supply.sum(), demand.sum())
+        for side in ("supply", "demand"):
+            read(side, float(2 * moved) if partial else np.inf)
+    return supply, demand
 
 
 class Capacities(NamedTuple):
@@ -75,13 +91,15 @@ class Capacities(NamedTuple):
                 )
 
 
-def over_nodes(graph: Graph, amounts: Any, name: str) -> Floats:
+def over_nodes(graph: Graph, amounts: Any, name: str, exact_up_to: float = 0) -> Floats:
     """From a dict or a pandas Series by node, or an array over the nodes (2-D on a raster)."""
     labels = graph.nodes
     if hasattr(amounts, "items"):
         pairs = list(amounts.items())
         keys = [key for key, _ in pairs]
-        values = exact_amounts([value for _, value in pairs], name, lambda at: f"node {keys[at]!r}")
+        values = exact_amounts(
+            [value for _, value in pairs], name, lambda at: f"node {keys[at]!r}", exact_up_to
+        )
         at = positions(graph, keys, name).astype(np.int64)
         return np.bincount(at, values, graph.n_nodes).astype(np.float64)
     shapes = [
@@ -93,7 +111,7 @@ def over_nodes(graph: Graph, amounts: Any, name: str) -> Floats:
             f"{name} must be a dict by node, or an array of the shape {shapes[-1]}; got "
             f"{type(amounts).__name__} of the shape {np.shape(amounts)}"
         )
-    return exact_amounts(amounts, name, lambda at: f"node {labels[at]!r}")
+    return exact_amounts(amounts, name, lambda at: f"node {labels[at]!r}", exact_up_to)
 
 
 def capacities(graph: Graph, capacity: Any) -> Capacities:

@@ -15,7 +15,7 @@ from lassopath.flows.transport.solving import Candidate, Start, by_admm, by_high
 from lassopath.flows.transport.totals import agreed
 from lassopath.graph import Graph, check_graph
 from lassopath.methods import METHODS, Iterative, Linprog, Method
-from lassopath.queries.amounts import Amounts, Capacities, capacities, over_nodes
+from lassopath.queries.amounts import Amounts, Capacities, both_sides, capacities, over_nodes
 from lassopath.queries.route import is_partitioned
 from lassopath.results.plan import Plan, Task, plan_for, task_of
 from lassopath.runtime.arrays import Floats, frozen
@@ -78,7 +78,8 @@ def transport(
     check_graph(graph)
     if not isinstance(partial, bool | np.bool_):
         raise InputError(f"partial must be True or False, got {partial!r}")
-    amounts = over_nodes(graph, supply, "supply"), over_nodes(graph, demand, "demand")
+    given = {"supply": supply, "demand": demand}
+    amounts = both_sides(lambda side, most: over_nodes(graph, given[side], side, most), partial)
     limits = capacities(graph, capacity)
     task = Task(graph, *amounts, limits.values, bool(partial))
     return solve_task(task, limits, method, start, client)
@@ -102,6 +103,15 @@ def solve_task(
     if client is not None and not is_partitioned(settings):
         raise InputError("transport uses a client only with method=Admm(parts=k), k of 2 or more")
     begin = None if start is None else Start(_reading_of(start, task.graph), not start.gap)
+    if not task.graph.n_nodes:
+        nothing = frozen(np.zeros(0))
+        claims: dict[str, Any] = {
+            "cost": 0.0,
+            "lower_bound": 0.0,
+            "flow": nothing,
+            "potential": nothing,
+        }
+        return plan_for(task, method=getattr(settings, "name", "simplex"), iterations=0, **claims)
     try:
         task = agreed(task)
         if isinstance(settings, Iterative):

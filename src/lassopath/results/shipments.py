@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lassopath.graph import Graph
-from lassopath.runtime.arrays import Array, Floats, Ints, firsts
+from lassopath.runtime.arrays import Array, Floats, Ints, firsts, is_whole
 from lassopath.runtime.jit import allocating, inline, kernel, signed
 
 _DUST = 2.0**-46
@@ -77,10 +77,10 @@ def decompose(
     used, tail = used[by_tail], tail[by_tail]
     head = tail ^ graph.tail[used] ^ graph.head[used]
     arcs = _Arcs(firsts(tail, graph.n_nodes), tail, head, graph.weight[used], np.abs(flow[used]))
-    order = _cancel_cycles(arcs)
-    is_whole = all((np.rint(values) == values).all() for values in (arcs.amount, supply, demand))
-    dust = 0.0 if is_whole else _DUST
+    is_exact = all(is_whole(values).all() for values in (arcs.amount, supply, demand))
+    dust = 0.0 if is_exact else _DUST
     net, kept = _net_and_kept(arcs, supply, demand, dust)
+    order = _cancel_cycles(arcs)
     nodes = np.arange(graph.n_nodes)
     queues = _Queues(np.full(nodes.size, -1), nodes.copy(), nodes.copy(), np.zeros(nodes.size))
     main = np.full(nodes.size, -1)
@@ -112,6 +112,7 @@ def _net_and_kept(
     is_full = np.abs(sent - (supply - demand)) <= dust * (leaving + entering + supply + demand)
     is_idle = np.abs(sent - idle) <= dust * (leaving + entering + np.abs(idle))
     net = np.where(is_full, supply - demand, np.where(is_idle, idle, sent))
+    net = np.clip(net, -demand, supply)
     partly = demand + np.minimum(net, 0) if is_surplus else supply - np.maximum(net, 0)
     return net, np.where(is_full, np.minimum(supply, demand), partly)
 
@@ -231,7 +232,7 @@ def _deliver(
         outlet = _DELIVERED, -net[node], main[node] < 0
         parcels, count = _fill(arcs, queues, parcels, count, node, outlet, dust)
         if main[node] >= 0:
-            _pass_on(arcs, queues, parcels, node, main[node])
+            _pass_on(arcs, queues, parcels, net, node, main[node])
     return parcels[:count]
 
 
@@ -274,13 +275,13 @@ def _fill(
 
 
 @kernel
-def _pass_on(arcs: _Arcs, queues: _Queues, parcels: Array, node: int, arc: int) -> None:
+def _pass_on(arcs: _Arcs, queues: _Queues, parcels: Array, net: Array, node: int, arc: int) -> None:
     """Hand a node's whole queue to the head of its main arc."""
     queues.ahead[node] = arcs.head[arc]
     queues.distance[node] = arcs.weight[arc]
     front, back = queues.front[node], queues.back[node]
-    if front == back:  # This sheds what the rounding of larger amounts has left in it.
-        parcels[front]["amount"] = arcs.amount[arc]
+    if front == back >= 0:  # This sheds what the rounding of larger amounts has left in it.
+        parcels[front]["amount"] = min(arcs.amount[arc], net[parcels[front]["source"]])
     if front >= 0:
         _enqueue(queues, parcels, arcs.head[arc], front, back)
 

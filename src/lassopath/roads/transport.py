@@ -11,7 +11,7 @@ from lassopath.graph.geo import Point, line_feature
 from lassopath.graph.spots import Spot
 from lassopath.graph.streets import ARRIVES, LEAVES
 from lassopath.pickling import public
-from lassopath.queries.amounts import capacities, exact_amounts
+from lassopath.queries.amounts import both_sides, capacities, exact_amounts
 from lassopath.queries.transport import solve_task
 from lassopath.results.plan import Plan, Task, anchors_of, shipments_of, with_anchors
 from lassopath.results.shapes import collection
@@ -86,7 +86,7 @@ class RoadPlan(Plan):
         )
 
 
-def _side(amounts: Any, name: str) -> tuple[list[Point], Floats]:
+def _side(amounts: Any, name: str) -> tuple[list[Point], list[Any]]:
     try:
         if hasattr(amounts, "crs"):
             raise TypeError("points without amounts")
@@ -99,8 +99,7 @@ def _side(amounts: Any, name: str) -> tuple[list[Point], Floats]:
             f"{name} must be a dict from points to amounts, or a list of (point, amount) pairs, "
             f"such as zip(frame.geometry, frame.pupils); got {amounts!r:.80}"
         ) from None
-    points = [snapping.as_point(place) for place, _ in pairs]
-    return points, exact_amounts([value for _, value in pairs], name, lambda at: repr(points[at]))
+    return [snapping.as_point(place) for place, _ in pairs], [value for _, value in pairs]
 
 
 def between_points(
@@ -109,7 +108,14 @@ def between_points(
     """`Roads.transport`; `options` are its capacity, partial, method, start and client."""
     streets = internal.streets(graph)
     assert streets is not None
-    (sources, supply), (targets, demand) = _side(sides[0], "supply"), _side(sides[1], "demand")
+    given = {"supply": _side(sides[0], "supply"), "demand": _side(sides[1], "demand")}
+
+    def read(side: str, exact_up_to: float) -> Floats:
+        places, values = given[side]
+        return exact_amounts(values, side, lambda at: repr(places[at]), exact_up_to)
+
+    supply, demand = both_sides(read, bool(options["partial"]))
+    sources, targets = given["supply"][0], given["demand"][0]
     points, count, start = sources + targets, len(sources), options["start"]
     limits, earlier = (
         capacities(graph, options["capacity"]),

@@ -1,14 +1,28 @@
 """The arcs of a transport problem, and the form in which its solvers take them."""
 
+import sys
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from lassopath.flows.component import typical_weight
 from lassopath.graph import Graph, internal
 from lassopath.runtime.arrays import Array, Bools, Floats, Ints
 
 ENDLESS = 1 << 62
 """The capacity of an arc that has none."""
+AMOUNT_BITS = 52
+"""The supplies of a rounded problem total at most 2 to this power, so floats hold its flows."""
+COST_BITS = 57
+"""Its costs together stay below 2 to this power, and so far below the cost of a stand-in."""
+_FIRST_CEILING = 1e6
+_SAMPLE = 4096
+
+
+def first_ceiling(weight: Floats) -> float:
+    """Dearer arcs count as this dear, until the flow turns out to need one of them."""
+    typical = typical_weight(weight[:: weight.size // _SAMPLE + 1])
+    return min(_FIRST_CEILING * typical, sys.float_info.max)
 
 
 class Arcs(NamedTuple):

@@ -5,14 +5,19 @@ import math
 import numpy as np
 
 from lassopath.flows.transport import simplex
-from lassopath.flows.transport.arcs import ENDLESS, Arcs, Hint, UnboundedError
+from lassopath.flows.transport.arcs import (
+    AMOUNT_BITS,
+    COST_BITS,
+    ENDLESS,
+    Arcs,
+    Hint,
+    UnboundedError,
+)
 from lassopath.flows.transport.crossover import PROHIBITIVE, basis_of, spanning_forest
 from lassopath.flows.transport.simplex import BASIC, FULL, Basis
 from lassopath.runtime import progress
 from lassopath.runtime.arrays import Array, Bools, Ints
 
-_COST_BITS = 57
-"""All costs together stay below 2 to this power, and so far below `PROHIBITIVE`."""
 _WORK_PER_CALL = 10_000_000
 _PENALTY = 16
 """The first cost of a stand-in, in mean costs."""
@@ -22,7 +27,7 @@ _PENALTY_GROWTH = 8
 class Simplex:
     """A `Solver` that goes on from its last tree when the costs change. It counts pivots."""
 
-    amount_bits = 52
+    amount_bits = AMOUNT_BITS
 
     def __init__(self) -> None:
         self.iterations = 0
@@ -43,7 +48,7 @@ class Simplex:
 
     def excess_bits(self, cost: Array) -> int:
         """By how many bits these costs are too large."""
-        return int(abs(cost).sum()).bit_length() - _COST_BITS
+        return int(abs(cost).sum()).bit_length() - COST_BITS
 
     def solve(self, cost: Ints) -> tuple[Ints, Ints]:
         """The flow and the potential of an optimal tree.

@@ -5,7 +5,7 @@ An array of them counts in a power of two that all its entries share: its `expon
 
 import numpy as np
 
-from lassopath.runtime.arrays import Array, Floats
+from lassopath.runtime.arrays import Array, Floats, is_whole
 
 Integers = Array
 """An array of Python integers."""
@@ -16,7 +16,7 @@ _LEAST_EXPONENT = -1074
 
 def exponent_for(values: Floats, spare_bits: int = 0) -> int:
     """An exponent at which all finite values are whole, with some bits to spare below fractions."""
-    if (np.rint(values) == values).all():
+    if is_whole(values).all():
         return 0
     sizes = np.abs(values)
     smallest = sizes.min(where=sizes > 0, initial=np.inf)
@@ -48,4 +48,4 @@ def to_floats(integers: Integers, exponent: int) -> Floats:
 
 def fractions_of(values: Floats, integers: Integers) -> Integers:
     """`integers` where the values are fractions, and 0 where they are whole."""
-    return np.where(np.rint(values) == values, 0, integers)
+    return np.where(is_whole(values), 0, integers)

@@ -15,9 +15,8 @@ from lassopath.runtime.arrays import Array, Ints
 from lassopath.runtime.threads import interruptible
 
 _COST_BITS = 32
-_UNIT = 2.0**-12
+_UNIT = 2.0**-18
 """A whole unit to HiGHS: far above its tolerances, with the largest numbers still modest."""
-_TOLERANCES = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
 _INFEASIBLE, _UNBOUNDED = 2, 3
 
 
@@ -55,10 +54,8 @@ class Highs:
         """The program's solution and its duals."""
         if not cost.size:
             return cost, np.zeros(self._size, np.int64)
-        options = {"method": self._algorithm, "options": _TOLERANCES}
-        result = interruptible(
-            partial(linprog, cost * _UNIT, **self._program, **options), cost.size
-        )
+        solve = partial(linprog, cost * _UNIT, **self._program, method=self._algorithm)
+        result = interruptible(solve, cost.size)
         # The program is feasible, but presolving may not tell the two faults apart.
         if result.status in (_INFEASIBLE, _UNBOUNDED) and (cost < 0).any():
             raise UnboundedError

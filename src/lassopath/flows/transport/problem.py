@@ -6,7 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from lassopath.flows.component import component_labels
-from lassopath.flows.transport.arcs import ENDLESS, Arcs, Directions, directions_of
+from lassopath.flows.transport.arcs import (
+    AMOUNT_BITS,
+    COST_BITS,
+    ENDLESS,
+    Arcs,
+    Directions,
+    directions_of,
+)
 from lassopath.flows.transport.network import Lift, Reading
 from lassopath.flows.transport.totals import fractional, least_amount, surplus_of
 from lassopath.graph import Graph, internal
@@ -14,7 +21,6 @@ from lassopath.graph.labels import RangeLabels
 from lassopath.results.plan import Task
 from lassopath.runtime.arrays import Floats, Ints
 
-_AMOUNT_BITS, _COST_BITS = 52, 57
 _SLACK = 1e-9
 """If more than this share cannot be moved, no rounding is to blame."""
 
@@ -54,11 +60,12 @@ class Problem:
             self._reduce(lift.is_feasible)
         self._limited = np.zeros(0, np.int64)
         self._is_surplus = surplus > 0
-        if surplus:
+        self.has_store = bool(surplus)
+        if self.has_store:
             self._add_store(supply if self._is_surplus else demand, moved)
         is_whole = not (self.fractions.any() or fractional(self.high).any())
-        self.is_whole = is_whole and self.total < 2.0**_AMOUNT_BITS
-        self.unit = 1.0 if self.is_whole else _power_of_two(self.total, _AMOUNT_BITS)
+        self.is_whole = is_whole and self.total < 2.0**AMOUNT_BITS
+        self.unit = 1.0 if self.is_whole else _power_of_two(self.total, AMOUNT_BITS)
         """Amounts are whole multiples of this."""
         rounding = _SLACK * self.total / self.unit + graph.n_nodes + graph.n_edges
         self.slack = 0.0 if self.is_whole else rounding
@@ -183,10 +190,9 @@ class Problem:
         return Reading(np.clip(flow, self.low, self.high), potential - self._lifted)
 
 
-def whole_costs(weight: Floats, ceiling: float) -> tuple[Ints, float]:
-    """Weights up to `ceiling`, rounded down to a whole number of a unit; and that unit."""
-    weight = np.minimum(weight, ceiling)
-    unit = _power_of_two(float(weight.sum()), _COST_BITS)
+def whole_costs(weight: Floats) -> tuple[Ints, float]:
+    """Weights rounded down to a whole number of a unit, and that unit."""
+    unit = _power_of_two(float(weight.sum()), COST_BITS)
     return (weight / unit).astype(np.int64), unit
 
 

@@ -4,15 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lassopath.flows.transport.arcs import ENDLESS, Arcs, kept
+from lassopath.flows.transport.arcs import AMOUNT_BITS, ENDLESS, Arcs, kept
 from lassopath.flows.transport.crossover import spanning_forest
 from lassopath.flows.transport.cuts import CutOffError
 from lassopath.flows.transport.integers import Integers, to_integers
 from lassopath.flows.transport.network import Network
 from lassopath.flows.transport.pushing import closure, conserving
 from lassopath.runtime.arrays import Bools, Floats, Ints
-
-_AMOUNT_BITS = 52
 
 
 class Residual(NamedTuple):
@@ -40,14 +38,12 @@ class Flow:
         self._limited = np.flatnonzero(network.limit < np.inf)
         self.amount: Integers = np.zeros(network.tail.size, object)
         self.excess = network.net.copy()
+        self.is_used = np.zeros(network.tail.size, bool)
+        """Which arcs carry something."""
 
     def is_balanced(self) -> bool:
         """Whether every amount is moved."""
         return not self.excess.any()
-
-    def is_used(self) -> Bools:
-        """Which arcs carry something."""
-        return self.amount.astype(bool)
 
     def has_room(self) -> Bools:
         """Which arcs can carry more."""
@@ -58,12 +54,16 @@ class Flow:
 
     def is_free(self) -> Bools:
         """Which arcs can carry both more and less."""
-        return self.is_used() & self.has_room()
+        return self.is_used & self.has_room()
+
+    def _set(self, arcs: Ints, amounts: Integers) -> None:
+        self.amount[arcs] = amounts
+        self.is_used[arcs] = amounts.astype(bool)
 
     def assign(self, arcs: Ints, amounts: Integers) -> None:
         """Give some distinct arcs other amounts."""
         change = amounts - self.amount[arcs]
-        self.amount[arcs] = amounts
+        self._set(arcs, amounts)
         np.subtract.at(self.excess, self._network.tail[arcs], change)
         np.add.at(self.excess, self._network.head[arcs], change)
 
@@ -71,15 +71,20 @@ class Flow:
         """Fill the arcs whose reduced cost is negative, and empty those whose is positive."""
         gaining = self._limited[reduced[self._limited] < 0]
         self.assign(gaining, self._network.capacity[gaining])
-        used = np.flatnonzero(self.is_used())
+        used = np.flatnonzero(self.is_used)
         losing = used[reduced[used] > 0]
         self.assign(losing, np.zeros(losing.size, object))
 
     def spread(self) -> None:
         """Pass each excess along a forest of free arcs, which nearly always disposes of it."""
-        if self.is_balanced() or not (free := np.flatnonzero(self.is_free())).size:
-            return
         network = self._network
+        free = np.flatnonzero(self.is_free())
+        is_joined = np.zeros(self.excess.size, bool)
+        is_joined[network.tail[free]] = True
+        is_joined[network.head[free]] = True
+        # With an excess off the forest, another round is needed anyway.
+        if self.is_balanced() or self.excess[~is_joined].any():
+            return
         forest = spanning_forest(network.tail, network.head, free, np.zeros(self.excess.size, int))
         nodes = forest.order[::-1]
         nodes = nodes[forest.arc[nodes] >= 0]
@@ -99,7 +104,7 @@ class Flow:
             carried.append(wanted)
             excess[node] -= sent
             excess[parent] += sent
-        self.amount[arcs] = np.array(carried, object)
+        self._set(arcs, np.array(carried, object))
         self.excess = np.array(excess, object)
 
     def residual(self, bits: int) -> Residual:
@@ -115,7 +120,7 @@ class Flow:
         room[limited] = np.minimum(
             (network.capacity[limited] - self.amount[limited]) >> shift, most
         )
-        used = np.flatnonzero(self.is_used())
+        used = np.flatnonzero(self.is_used)
         refund = np.minimum(self.amount[used] >> shift, most).astype(np.int64)
         undoing = room.size + np.arange(used.size)
         twin = np.append(np.where(np.isin(network.twin, used), -1, network.twin), used)
@@ -148,7 +153,7 @@ class Flow:
         change[residual.arc[:n_adding]] = units[:n_adding]
         change[residual.arc[n_adding:]] -= units[n_adding:]
         changed = np.flatnonzero(change)
-        self.amount[changed] += change[changed].astype(object) << shift
+        self._set(changed, self.amount[changed] + (change[changed].astype(object) << shift))
         self.excess -= sent.astype(object) << shift
 
     def _cut_off(self, inside: Bools, unmoved: int) -> CutOffError:
@@ -167,7 +172,7 @@ def made_feasible(network: Network, along: Floats) -> Flow:
     flow.assign(used, np.where(is_over, network.capacity[used], amounts))
     flow.spread()
     while not flow.is_balanced():
-        residual = flow.residual(_AMOUNT_BITS)
+        residual = flow.residual(AMOUNT_BITS)
         arcs = residual.arcs
         light_first = np.argsort(network.weight[residual.arc] * ~flow.is_free()[residual.arc])
         forest = spanning_forest(arcs.tail, arcs.head, light_first, residual.net)

@@ -65,7 +65,7 @@ class Best:
 
     def __init__(self, problem: Problem, ceiling: float) -> None:
         self._problem = problem
-        self._costs, self._unit = whole_costs(problem.weight, ceiling)
+        self._costs, self._unit = whole_costs(np.minimum(problem.weight, ceiling))
         self.reading: Reading | None = None
         self.cost, self.gap = np.inf, np.inf
         """The gap is absolute."""
@@ -84,7 +84,7 @@ class Best:
         unmoved = conserving(problem.arcs, problem.net, flow, forest)
         if unmoved[unmoved > 0].sum() > problem.slack:
             inside = closure(problem.arcs, flow, unmoved)[problem.rank]
-            raise CutOffError(inside, 1.0, problem.graph.n_nodes > problem.given.n_nodes)
+            raise CutOffError(inside, 1.0, problem.has_store)
         scaled = np.nan_to_num(heights / self._unit)
         labels = np.clip(scaled, -(2.0**59), 2.0**59).astype(np.int64)
         tail, head, costs = tail[~full], head[~full], self._costs[~full]

@@ -12,8 +12,7 @@ problems", Journal of the ACM 19 (1972).
 
 import numpy as np
 
-from lassopath.flows.component import typical_weight
-from lassopath.flows.transport.arcs import Hint, Solver
+from lassopath.flows.transport.arcs import Hint, Solver, first_ceiling
 from lassopath.flows.transport.crossover import scores
 from lassopath.flows.transport.integers import Integers, fractions_of, to_integers
 from lassopath.flows.transport.network import Network, Reading
@@ -24,8 +23,6 @@ from lassopath.runtime.arrays import Ints
 
 _ROUNDS = 200
 """A round gains at least 20 bits, and floats span 2,100."""
-_FIRST_CEILING = 1e6
-"""In typical weights. Dearer arcs count as this dear, until the flow turns out to need one."""
 _FORGIVEN_BITS = 47
 """A round may leave a weight with a fraction off by 2^-47 of itself; `verify` allows 2^-40."""
 _WHOLE_FORGIVEN = 2.0**-39
@@ -53,8 +50,7 @@ class Optimum:
         self._has_negative = internal.has_negative(network.task.graph)
         if self._has_negative:
             self._reduced -= self.potential[network.tail] - self.potential[network.head]
-        typical = typical_weight(network.weight[:: network.weight.size // 4096 + 1])
-        ceiling = np.array([min(_FIRST_CEILING * typical, 1e308)])
+        ceiling = np.array([first_ceiling(network.weight)])
         self._first_ceiling: int = to_integers(ceiling, network.cost_exponent)[0] + 1
         self._run(start)
         self._narrow()
@@ -144,8 +140,8 @@ class Optimum:
         network, flow = self._network, self.flow
         self.potential -= self.potential.min()
         highest = self.potential.max()
-        needed = abs(network.cost[flow.is_used()]).sum()
-        exists = flow.has_room(), flow.is_used()
+        needed = abs(network.cost[flow.is_used]).sum()
+        exists = flow.has_room(), flow.is_used
         while highest > needed:
             shift = max(highest.bit_length() - _LABEL_BITS, 0)
             ahead, back = (

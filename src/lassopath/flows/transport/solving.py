@@ -19,7 +19,7 @@ from lassopath.flows.transport.network import (
     without_capacities,
 )
 from lassopath.flows.transport.problem import Problem
-from lassopath.flows.transport.quick import rounded_optimum, unrounded
+from lassopath.flows.transport.quick import rounded_optimum
 from lassopath.flows.transport.residual import made_feasible
 from lassopath.flows.transport.scaling import Optimum, StalledError
 from lassopath.flows.transport.totals import (
@@ -29,6 +29,7 @@ from lassopath.flows.transport.totals import (
     least_amount,
     totals_of,
 )
+from lassopath.flows.transport.unrounding import unrounded
 from lassopath.graph import internal
 from lassopath.methods import Iterative, Linprog
 from lassopath.results.plan import Task

@@ -16,7 +16,7 @@ from lassopath.flows.transport.integers import (
     to_integers,
 )
 from lassopath.results.plan import Task
-from lassopath.runtime.arrays import WHOLE_FLOATS, Floats, Ints
+from lassopath.runtime.arrays import WHOLE_FLOATS, Floats, Ints, is_whole
 
 _PARTS = 10**9
 """Totals with fractions may differ by one part in this many."""
@@ -49,7 +49,7 @@ class Totals(NamedTuple):
 
 def fractional(values: Floats) -> Floats:
     """The values that are not whole, with 0 for the others."""
-    return np.where(np.rint(values) == values, 0.0, values)
+    return np.where(is_whole(values), 0.0, values)
 
 
 def least_amount(task: Task) -> float:
@@ -136,41 +136,45 @@ def _sums(component: Ints, values: Integers) -> Integers:
 
 
 def _balanced(totals: Totals, fractions: tuple[Integers, Integers]) -> Totals:
-    """Share each component's surplus among its amounts, in proportion to their sizes."""
-    task, supply, demand, exponent, surplus, most_dust = totals
+    """Share each component's excess among its amounts, in proportion to their sizes."""
+    task, supply, demand, exponent, _, most_dust = totals
     component = component_labels(task.graph)
-    supplied, demanded = _sums(component, supply), _sums(component, demand)
-    excess = supplied - demanded
+    excess = _sums(component, supply - demand)
     if not excess.any():
         return totals
-    size = np.maximum(supplied, demanded)
-    fraction_sum = _sums(component, fractions[0]) + _sums(component, fractions[1])
-    # A component may be off by the difference of the totals, and by its own rounding.
-    rounding = (fraction_sum >> _DRIFT_BITS) + (size >> _ROUNDING_BITS)
-    allowed = abs(surplus) + np.minimum(rounding, np.array(most_dust, object))
-    is_cut_off = (abs(excess) > np.minimum(allowed, size // _PARTS)) | (fraction_sum == 0)
-    is_cut_off &= excess != 0
-    if is_cut_off.any():
-        smallest = np.where(is_cut_off, np.bincount(component), component.size + 1).argmin()
-        raise CutOffError((component == smallest) == (excess[smallest] > 0), 1.0, False)
-    # Whole amounts stay as they are, where the fractions can take the difference.
-    spares_whole = abs(excess) * _PARTS <= fraction_sum
-    shared = np.maximum(np.where(spares_whole, fraction_sum, supplied + demanded), 1)
-    sides = []
-    for amounts, in_fractions, sign in zip((supply, demand), fractions, (-1, 1), strict=True):
-        nodes = np.flatnonzero(amounts)
-        within = component[nodes]
-        weights = np.where(spares_whole[within], in_fractions[nodes], amounts[nodes])
-        shares = weights * abs(excess)[within] // shared[within]
-        sides.append(amounts.copy())
-        sides[-1][nodes] += np.where((sign * excess > 0)[within], shares, -shares)
-    supply, demand = sides
-    left_over = _sums(component, supply) - _sums(component, demand)
-    holders = _largest_supplies(task, component)
-    supply[holders] -= left_over[component[holders]]
-    if (abs(excess) > shared >> _ROUNDING_BITS).any():
+    all_amounts = _sums(component, supply + demand)
+    all_fractions = _sums(component, fractions[0] + fractions[1])
+    _check_components(totals, component, excess, all_amounts // 2, all_fractions)
+    # Whole amounts stay as they are, where the fractions can take the excess.
+    spares_whole = abs(excess) * _PARTS <= all_fractions
+    sharing = np.maximum(np.where(spares_whole, all_fractions, all_amounts), 1)
+
+    def share_of(amounts: Integers, in_fractions: Integers) -> Integers:
+        sizes = np.where(spares_whole[component], in_fractions, amounts)
+        share = sizes * abs(excess)[component] // sharing[component]
+        signed: Integers = np.where((excess > 0)[component], share, -share)
+        return signed
+
+    supply = supply - share_of(supply, fractions[0])
+    demand = demand + share_of(demand, fractions[1])
+    # The shares were rounded down, which leaves a few units.
+    supply[_largest_supplies(task, component)] -= _sums(component, supply - demand)
+    if (abs(excess) > sharing >> _ROUNDING_BITS).any():
         task = task._replace(supply=to_floats(supply, exponent), demand=to_floats(demand, exponent))
     return Totals(task, supply, demand, exponent, 0, most_dust)
+
+
+def _check_components(
+    totals: Totals, component: Ints, excess: Integers, moved: Integers, fractions: Integers
+) -> None:
+    """A component with fractions may be off by the difference of the totals, and by rounding."""
+    rounding = (fractions >> _DRIFT_BITS) + (moved >> _ROUNDING_BITS)
+    allowed = abs(totals.surplus) + np.minimum(rounding, np.array(totals.most_dust, object))
+    allowed = np.where(fractions > 0, np.minimum(allowed, (moved + abs(excess)) // _PARTS), 0)
+    is_cut_off = abs(excess) > allowed
+    if is_cut_off.any():
+        smallest = np.where(is_cut_off, np.bincount(component), np.inf).argmin()
+        raise CutOffError((component == smallest) == (excess[smallest] > 0), 1.0, False)
 
 
 def _largest_supplies(task: Task, component: Ints) -> Ints:
