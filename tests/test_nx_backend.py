@@ -204,3 +204,13 @@ def test_osmnx_reaches_our_code(monkeypatch):
         assert osmnx.routing.shortest_path(graph, 1, 3) == [1, 2, 3]
         assert list(osmnx.routing.k_shortest_paths(graph, 1, 3, 2)) == [[1, 2, 3], [1, 3]]
     assert [own.__name__ for own in seen] == ["shortest_path", "shortest_simple_paths"]
+
+
+@pytest.mark.filterwarnings("ignore:Note. conversions to backend graphs")
+def test_beside_a_negative_weight_a_far_edit_is_noticed_in_a_large_graph():
+    graph = nx.path_graph(2000, nx.DiGraph)
+    nx.add_path(graph, "sabcdt", weight=5)
+    graph.add_weighted_edges_from([("s", "t", 1), (0, 1, -1)])
+    assert nx.bellman_ford_path_length(graph, "s", "t", backend="lassopath") == 1
+    graph["b"]["c"]["weight"] = -30
+    assert nx.bellman_ford_path_length(graph, "s", "t", backend="lassopath") == -10

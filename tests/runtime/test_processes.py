@@ -151,3 +151,9 @@ def test_the_modules_of_foreign_calls_start_without_numba():
     imports = ", ".join(f"lassopath.{module}" for module in modules)
     code = f"import sys, {imports}; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_job_whose_process_is_killed_runs_here():
+    elsewhere = f"__import__('os').getpid() != {os.getpid()}"
+    job = f"{elsewhere} and __import__('os').kill(__import__('os').getpid(), 9) or 'here'"
+    assert processes.stoppable(partial(eval, job), "dying", LONG_S) == "here"
