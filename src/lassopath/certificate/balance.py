@@ -17,10 +17,7 @@ _LEVEL = 2.0**12
 
 
 class Usage(NamedTuple):
-    """In a partial plan, how much of its limit each node of the larger side uses and leaves.
-
-    What rounding explains counts as nothing.
-    """
+    """In a partial plan, how much each node of the larger side could give up, and take besides."""
 
     is_surplus: bool
     """Whether the larger side is the supply."""

@@ -39,7 +39,9 @@ def as_point(place: Any) -> Point:
         return place
     if hasattr(place, "crs") and len(place) == 1:
         return as_points(place, "")[0]
-    shape = None if hasattr(place, "crs") else getattr(place, "__geo_interface__", None)
+    # Shapely 2.0 fails to give an empty point's coordinates.
+    has_no_shape = hasattr(place, "crs") or getattr(place, "is_empty", False)
+    shape = None if has_no_shape else getattr(place, "__geo_interface__", None)
     if not shape or shape["type"] != "Point" or not shape["coordinates"]:
         raise InputError(
             f"expected a Point(lat=..., lon=...) or a Shapely point, got {place!r:.80}"
