@@ -109,6 +109,22 @@ def test_kernels_take_few_arguments():
     assert [name for name, count in counts.items() if count > 8] == []
 
 
+def test_loops_over_a_kernels_arrays_are_compiled():
+    """Without its decorator a kernel gives the same answers, a hundred times more slowly."""
+    plain = {
+        node.name
+        for module, tree in modules().items()
+        if top(module) != "formats"
+        for node in tree.body
+        if isinstance(node, ast.FunctionDef)
+        and not node.decorator_list
+        and {"Array", "Basis"} & {ast.unparse(given.annotation) for given in node.args.args}
+        and any(isinstance(step, ast.For | ast.While) for step in ast.walk(node))
+    }
+    # These loop a few times over whole arrays, or are compiled as part of a search.
+    assert plain <= {"pack", "_mirrored", "overlay", "_outdone_on_grid"}
+
+
 def test_only_the_command_line_prints():
     printing = {
         top(module)
