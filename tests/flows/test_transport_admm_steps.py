@@ -163,7 +163,7 @@ def test_a_full_arc_does_not_bind_the_potential():
 
 def test_a_wild_reading_is_cut_to_size():
     best = Best(problem_of([(0, 1, 1), (1, 0, 1)], [3, 0], [0, 3], directed=True), 1e6)
-    best.show(reading_of([100, 100], [1e30, -1e30]))
+    best.show(reading_of([1e30, 1e30], [1e30, -1e30]))
     assert best.reading.flow.tolist() in ([6, 3], [9, 6])
     assert best.reading.potential[0] - best.reading.potential[1] == 1
 

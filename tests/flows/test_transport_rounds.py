@@ -487,3 +487,10 @@ def test_the_simplex_offers_a_quick_plan_and_then_an_exact_one(monkeypatch, weig
     assert next(solving.by_simplex(task, None, False))[2:] == ("simplex", 1)
     start = solving.Start(reading_of([3], [weight, 0]), True)
     assert next(solving.by_simplex(task, start, True))[2:] == ("simplex", 0)
+
+
+def test_an_edge_without_capacity_is_never_full():
+    problem = problem_of([(0, 1, 1), (1, 0, 1)], [1.5, 0], [0, 1.5], directed=True)
+    hint = quick._hint(problem, reading_of([1e6, 1e6], [1, 0]), True, np.ones(2, int), 1.0)
+    assert not hint.full.any()
+    assert unrounding.unrounded(problem, reading_of([4.5, 3], [1, 0])).tolist() == [4.5, 3]

@@ -142,6 +142,11 @@ class Problem:
         return Arcs(tail, head, self._capacities(self.directions), twin)
 
     @cached_property
+    def limit(self) -> Floats:
+        """Each arc's capacity, with inf for none: a start may carry more units than `ENDLESS`."""
+        return np.where(self.arcs.capacity == ENDLESS, np.inf, self.arcs.capacity)
+
+    @cached_property
     def weight(self) -> Floats:
         """That of each arc."""
         weight: Floats = self.graph.weight[self.directions.code >> 1]

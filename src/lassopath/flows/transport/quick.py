@@ -83,7 +83,7 @@ def _narrowed(arcs: Arcs, reduced: _InUnits, units: Ints, potential: _InUnits) -
 
 
 def _hint(problem: Problem, start: Reading, is_basic: bool, cost: Ints, unit: float) -> Hint:
-    tail, head, capacity, _ = problem.arcs
+    tail, head, _, _ = problem.arcs
     along = problem.directions.along(start.flow) / problem.unit
     potential = start.potential[problem.order]
     is_busy = np.zeros(potential.size, bool)
@@ -92,8 +92,8 @@ def _hint(problem: Problem, start: Reading, is_basic: bool, cost: Ints, unit: fl
     if not is_basic and 0 < is_busy.mean() < _BUSY_SHARE:
         # ADMM leaves the potential loose where nothing flows, and a tree from it would cost many
         # idle pivots. That of a shortest-path forest takes its place there.
-        free = ~scores(along, capacity, along).full
+        free = ~scores(along, problem.limit, along).full
         labels = np.clip(np.nan_to_num(potential / unit), -(2.0**58), 2.0**58)
         labels = np.where(is_busy, labels, 2.0**59).astype(np.int64)
         potential = lowered(labels, head[free], tail[free], cost[free]) * unit
-    return scores(along, capacity, problem.weight - potential[tail] + potential[head])
+    return scores(along, problem.limit, problem.weight - potential[tail] + potential[head])

@@ -77,7 +77,7 @@ class Best:
         problem, (tail, head, capacity) = self._problem, self._problem.arcs[:3]
         along = problem.directions.along(reading.flow) / problem.unit
         heights = reading.potential[problem.order]
-        score, full = scores(along, capacity, problem.weight - heights[tail] + heights[head])
+        score, full = scores(along, problem.limit, problem.weight - heights[tail] + heights[head])
         most = np.minimum(capacity, 2 * problem.total / problem.unit)
         flow = np.rint(np.clip(along, 0, most)).astype(np.int64)
         forest = spanning_forest(tail, head, np.argsort(-score), problem.net)

@@ -26,7 +26,7 @@ def unrounded(problem: Problem, reading: Reading) -> Floats | None:
         return None
     units = np.rint(reading.flow / unit).astype(np.int64)
     most = np.rint(np.minimum(problem.high, 2 * problem.total) / unit)
-    is_full = (units != 0) & (np.abs(units) >= most)
+    is_full = (units != 0) & (np.abs(units) >= most) & (problem.high < np.inf)
     flow = np.where(is_full, np.copysign(problem.high, units), units * unit)
     excess = _excess(problem, units, flow - units * unit)
     if not excess.any():
