@@ -305,10 +305,12 @@ def test_fractions_give_way_in_proportion_and_the_store_without_limit(least, mos
     problem = SimpleNamespace(given=SimpleNamespace(n_nodes=5), least_amount=least)
     problem.fractions = fractions
     for sign in 1, -1:
-        excess = sign * floats(3 * most, -2 * most, 1, -1, 0)
+        excess = sign * floats(3 * most, -2 * most, 2.0**-60, 0, 0)
         given_way = unrounding._given_way(problem, two_trees(), excess)
-        assert given_way.tolist() == [sign * most / 4, sign * most * 0.75, 0, 0, 0]
+        assert given_way.tolist() == [sign * most / 4, sign * most * 0.75, sign * 2.0**-60, 0, 0]
         assert unrounding._given_way(problem, two_trees(), excess * 1.0625) is None
+    # The excess of a single tree is the difference of the totals, and no small amount.
+    assert unrounding._given_way(problem, two_trees(), floats(2.0**-51, 0, 0, 0, 0)) is not None
     assert unrounding._given_way(problem, two_trees(), floats(0, 0, 0, 0, 1e-99)) is None
     problem.given.n_nodes = 3
     given_way = unrounding._given_way(problem, two_trees(), floats(0, 0, 5, 2, 1))

@@ -73,7 +73,10 @@ def _given_way(problem: Problem, forest: Forest, excess: Floats) -> Floats | Non
     share = np.where(has_store, is_store, problem.fractions)
     tree_excess = np.bincount(root, excess)[root]
     tree_share = np.bincount(root, share)[root]
-    allowed = np.minimum(tree_share * 2.0**-DUST_BITS, problem.least_amount / DUST_MARGIN)
+    allowed = tree_share * 2.0**-DUST_BITS
+    # One tree's excess is the difference of the totals. Several may owe each other a real amount.
+    if is_store.any() or np.count_nonzero(np.bincount(root, excess)) > 1:
+        allowed = np.minimum(allowed, problem.least_amount / DUST_MARGIN)
     if ((np.abs(tree_excess) > allowed) & ~has_store).any():
         return None
     given_way: Floats = share * tree_excess / np.where(tree_share > 0, tree_share, 1.0)
