@@ -164,6 +164,11 @@ def test_what_osmium_can_read_is_not_copied(write, tmp_path, content, compressio
     assert extract._legible(path, "osm", compression, tmp_path) == (path.resolve(), form)
 
 
+def test_a_plain_pbf_file_is_not_copied(write, tmp_path):
+    path = write("map", b"\0\0\0\x0d\n\tOSMHeader")
+    assert extract._legible(path, "pbf", "", tmp_path) == (path.resolve(), "pbf")
+
+
 @pytest.mark.parametrize(
     ("content", "kind", "compression", "copied"),
     [
