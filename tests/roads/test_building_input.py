@@ -278,6 +278,15 @@ def test_a_prepared_file_is_checked_for_what_a_profile_avoids_only_if_asked(road
     )
 
 
+def test_what_to_avoid_may_be_an_array_for_a_prepared_file_as_for_an_extract(roads, tmp_path):
+    kinds = np.array(["toll", "ferry"])
+    network = roads(CROSS, [([1, 2, 3],)], avoid=kinds)
+    lp.Router(network.graph).save(tmp_path / "a.lpg")
+    assert repr(lp.read_roads(tmp_path / "a.lpg", avoid=kinds)) == repr(network)
+    with pytest.raises(lp.InputError, match="the roads to avoid 'ferry,toll', not 'toll'"):
+        lp.read_roads(tmp_path / "a.lpg", avoid=kinds[:1])
+
+
 def test_avoiding_twice_is_avoiding_once():
     no_tolls = CAR.replace(avoid="toll")
     assert resolve_profile(no_tolls, ["toll", "motorways"]).avoid == {"toll", "motorway"}

@@ -42,7 +42,7 @@ def read_roads(
     rules = resolve_profile("car" if profile is None else profile, avoid)
     if kind_of(path) == "prepared":
         roads = Roads(Router.load(path).graph)
-        check_prepared_as(roads.graph, name, profile and rules, weight, avoid and rules.avoid)
+        check_prepared_as(roads.graph, name, profile and rules, weight, rules.avoid)
         return roads
     from lassopath.roads.expand import road_graph
     from lassopath.roads.extract import read_extract
