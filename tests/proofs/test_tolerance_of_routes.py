@@ -207,3 +207,9 @@ def test_a_route_gets_the_bound_that_its_potential_misses_only_by_rounding():
     )
     rejects(graph, route_along(graph, [1], potential, lower_bound=2.0), "proves only 0.0")
     rejects(graph, route_along(graph, [1], [0, 0, 0, 0], lower_bound=1.0), "proves only 0.0")
+
+
+@pytest.mark.parametrize("ends", [(0, 1), (1, 0)])
+def test_an_undirected_edge_is_checked_in_both_directions(ends):
+    graph = lp.Graph.from_edges([(0, 1, 5), (*ends, 1)])
+    rejects(graph, route_along(graph, [0], [5, 0]), "falls by 4.0 more .* along edge 1")

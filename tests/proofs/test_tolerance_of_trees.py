@@ -164,3 +164,9 @@ def test_a_tree_leaves_out_a_node_that_is_one_past_a_huge_cutoff():
         tree = lp.shortest_path_tree(graph, 0, cutoff=1e18)
         assert (tree.distance[:3].tolist(), lp.verify(graph, tree)) == ([0, 1e18, np.inf], 0)
     rejects(graph, replace(lp.shortest_path_tree(graph, 0), cutoff=1e18), "node 2 does not lie")
+
+
+@pytest.mark.parametrize("unit", [1, 1e18])
+def test_a_tree_may_not_take_a_closed_edge(unit):
+    graph = arcs((0, 1, unit), (0, 2, unit))
+    rejects(graph.without(edges=[1]), lp.shortest_path_tree(graph, 0), "node 2 does not lie")
