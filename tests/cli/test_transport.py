@@ -88,3 +88,21 @@ def test_two_images(cli, tmp_path):
         )
     sides = "--supply", tmp_path / "a.png", "--demand", tmp_path / "b.png"
     assert cli("transport", *sides, "--plot", tmp_path / "p.png").out.startswith("cost 5, proven")
+
+
+def test_whole_numbers_are_printed_and_read_with_all_their_digits(cli, write):
+    def run(supply, demand, *options):
+        sides = (
+            write("s.csv", f"node,amount\na,{supply}\n"),
+            write("d.csv", f"node,amount\nc,{demand}\n"),
+        )
+        edges = write("g.csv", "source,target,weight\na,b,1\nb,c,1\n")
+        return cli("transport", edges, "--supply", sides[0], "--demand", sides[1], *options)
+
+    out = run(123456789012, 123456789012).out
+    assert out.startswith("cost 246913578024, proven cheapest")
+    assert out.split()[-2:] == ["123456789012", "2"]
+    assert run("123456789012.25", "123456789012.25").out.startswith("cost 2.46913578e+11, proven")
+    refused = run(2**53 + 1, 2**53)
+    assert (refused.code, "9007199254740993, which a float cannot hold" in refused.err) == (2, True)
+    assert run(2**63 - 1, 5, "--partial").out.startswith("cost 10, proven cheapest")

@@ -127,6 +127,11 @@ def _capacities(graph: "Graph", limits: "Graph") -> Any:
     return limits.weight
 
 
+def _rounded(value: float, digits: int) -> str:
+    """A whole number in full, and another to so many digits."""
+    return f"{value:.0f}" if value.is_integer() and abs(value) < 2**53 else f"{value:.{digits}g}"
+
+
 def _print(made: "Shipping", json: bool, unit: str) -> None:
     from lassopath.sites.answers import number, percent
 
@@ -137,14 +142,14 @@ def _print(made: "Shipping", json: bool, unit: str) -> None:
         return
     proof = f"within {percent(plan.gap)}" if plan.gap else "cheapest"
     moved = number(float(table["amount"].to_numpy().sum()))
-    print(f"cost {number(float(f'{plan.cost:.10g}'))}{unit}, proven {proof}")
+    print(f"cost {_rounded(plan.cost, 10)}{unit}, proven {proof}")
     print_table([("method", plan.method), ("moved", f"{moved} in {len(table):,} shipments")])
     if len(table) > _SHOWN:
         print("--out writes them all")
     elif len(table):
         table = table.select(["source", "target", "amount", table.column_names[-1]])
         rows = (
-            [f"{v:.6g}" if isinstance(v, float) else v for v in row.values()]
+            [_rounded(v, 6) if isinstance(v, float) else v for v in row.values()]
             for row in table.to_pylist()
         )
         print_table([table.column_names, *rows])

@@ -26,7 +26,7 @@ from lassopath.graph.tables.export import label_column
 from lassopath.graph.tables.table import Table, is_text
 from lassopath.queries.batch.inputs import positions as positions_of
 from lassopath.roads.snapping import are_near, as_points
-from lassopath.runtime.arrays import Floats, Ints
+from lassopath.runtime.arrays import WHOLE_FLOATS, Array, Floats, Ints
 from lassopath.runtime.notices import warn
 from lassopath.sites.site import Site, as_point
 
@@ -158,7 +158,7 @@ def _is_header(site: Site, names: list[str]) -> bool:
     return unknown or find_axes(names) is not None
 
 
-def read_amounts(site: Site, path: Path, side: str) -> tuple[Places, Floats]:
+def read_amounts(site: Site, path: Path, side: str) -> tuple[Places, Array]:
     """The places in a table, and how much each has on the `side` "supply" or "demand"."""
     usual = (side, "amount", "quantity", "qty", "count", "units")
 
@@ -199,7 +199,17 @@ def read_amounts(site: Site, path: Path, side: str) -> tuple[Places, Floats]:
     amounts = table.numbers(column)
     if not (fits := (amounts >= 0) & (amounts < np.inf)).all():
         raise table.error(int(fits.argmin()), column, "is not a finite amount of 0 or more")
-    return places, amounts
+    return places, _with_all_digits(amounts, table.data[column])
+
+
+def _with_all_digits(amounts: Floats, cells: Any) -> Array:
+    """Whole amounts too large for a float stay integers, so that `transport` can judge them."""
+    large = np.flatnonzero(amounts >= WHOLE_FLOATS).tolist()
+    exact = amounts.astype(object) if large else amounts
+    for row in large:
+        if (text := str(cells[row].as_py()).strip()).isdecimal():
+            exact[row] = int(text)
+    return exact
 
 
 def _read_list(site: Site, path: Path) -> Places:

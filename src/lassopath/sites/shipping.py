@@ -10,7 +10,7 @@ from lassopath.formats.detect import kind_of
 from lassopath.graph import Graph
 from lassopath.queries.transport import transport
 from lassopath.results.plan import Plan
-from lassopath.runtime.arrays import Floats
+from lassopath.runtime.arrays import Array, Floats
 from lassopath.sites.places import Places, read_amounts
 from lassopath.sites.site import NOTABLE_M, Site
 
@@ -35,13 +35,19 @@ def between_tables(site: Site, supply: Path, demand: Path, options: dict[str, An
     """`options` are the capacity, partial, method, start and client of `transport`."""
     sides = read_amounts(site, supply, "supply"), read_amounts(site, demand, "demand")
     if site.streets is None:
-        amounts = (np.bincount(own.at, values, site.graph.n_nodes) for own, values in sides)  # type: ignore[arg-type]
+        amounts = (_by_node(places, values, site.graph.n_nodes) for places, values in sides)
         return Shipping(transport(site.graph, next(amounts), next(amounts), **options))
     from lassopath.roads.transport import between_points
 
     starts, ends = (list(zip(own.at, values, strict=True)) for own, values in sides)
     plan = between_points(site.graph, (starts, ends), options, NOTABLE_M)
     return Shipping(plan, (sides[0][0], sides[1][0]))
+
+
+def _by_node(places: Places, amounts: Array, n_nodes: int) -> Array:
+    totals = np.zeros(n_nodes, amounts.dtype)
+    np.add.at(totals, np.asarray(places.at, np.int64), amounts)
+    return totals
 
 
 def are_images(supply: Path, demand: Path) -> bool:
