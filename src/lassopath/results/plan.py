@@ -11,7 +11,7 @@ from lassopath.errors import InputError
 from lassopath.graph import Graph, internal
 from lassopath.graph.anchored import Anchored
 from lassopath.pickling import public
-from lassopath.results.route import Route, Walk, labelled, relative_gap
+from lassopath.results.route import Route, Walk, labelled, nodes_along, relative_gap
 from lassopath.results.shapes import collection, edge_features
 from lassopath.results.shipments import Shipments, decompose
 from lassopath.runtime.arrays import Floats, Ints, frozen
@@ -84,9 +84,7 @@ class Plan:
         routes = []
         for at, (start, stop) in enumerate(pairwise(found.first.tolist())):
             edges = found.edges[start:stop]
-            # Each edge leads from the node before it to its other end.
-            steps = np.append(found.source[at], graph.tail[edges] ^ graph.head[edges])
-            nodes = np.bitwise_xor.accumulate(steps)
+            nodes = nodes_along(graph, found.source[at], edges)
             length = float(found.length[at])
             if internal.has_negative(graph):  # Large terms may cancel.
                 length = math.fsum(graph.weight[edges].tolist())

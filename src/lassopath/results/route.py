@@ -172,6 +172,14 @@ class Walk(NamedTuple):
     """The method that found it, where that is not the one asked for."""
 
 
+def nodes_along(graph: Graph, source: int, edges: Ints) -> Ints:
+    """The positions that a walk over some edges passes, from its source on."""
+    # Each edge leads from the node before it to its other end.
+    steps = np.append(source, graph.tail[edges] ^ graph.head[edges])
+    nodes: Ints = np.bitwise_xor.accumulate(steps)
+    return nodes
+
+
 def labelled(
     graph: Graph,
     walk: Walk,

@@ -12,7 +12,7 @@ from lassopath.index.kept import index_of
 from lassopath.index.queries import Queries
 from lassopath.methods import Admm, BasisPursuit, Exact, Index, Settings
 from lassopath.queries.route import is_partitioned, solve
-from lassopath.results.route import Route, Walk
+from lassopath.results.route import Route, Walk, nodes_along
 from lassopath.runtime.arrays import Floats, Ints
 from lassopath.search.dijkstra import Tree
 from lassopath.search.flood import flood
@@ -177,7 +177,6 @@ def answer(graph: Graph, route: Route, lengths: bool) -> Walk | float:
     """A route as a job returns it."""
     if lengths:
         return route.length
-    edges, first = np.array(route.edges, np.int64), graph.nodes.find(route.nodes[0])
-    # Each edge leads from the node before it to its other end.
-    nodes = np.bitwise_xor.accumulate(np.append(first, graph.tail[edges] ^ graph.head[edges]))
+    edges = np.array(route.edges, np.int64)
+    nodes = nodes_along(graph, graph.nodes.find(route.nodes[0]), edges)
     return Walk(nodes, edges, route.length, route.iterations, route.lower_bound, route.potential)
