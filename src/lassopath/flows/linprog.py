@@ -3,7 +3,9 @@
 Equation (3b) is min wᵀξ subject to [D, −D]ξ = y and ξ ≥ 0: the problem (3a) on the flows (2).
 """
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -15,13 +17,19 @@ from lassopath.flows.evidence import Evidence
 from lassopath.graph import Graph
 from lassopath.methods import Linprog
 from lassopath.results.route import Route
-from lassopath.runtime.threads import interruptible
+from lassopath.runtime.processes import stoppable
 
 HIGHS = {"dual-simplex": "highs-ds", "interior-point": "highs-ipm"}
+_SECONDS_PER_VARIABLE = 4e-5
 _GAP = 1e-9
 _ROUNDS = 6
 _SPAN = 1e6
 """HiGHS has absolute tolerances, so costs are scaled, and capped at this many units."""
+
+
+def interruptible(solve: Callable[[], Any], n_variables: int) -> Any:
+    """Solve a linear program where Ctrl-C can end it. `solve` must pickle, as a `partial` does."""
+    return stoppable(solve, "solving the program", _SECONDS_PER_VARIABLE * n_variables)
 
 
 def linprog_route(graph: Graph, source: int, target: int, settings: Linprog) -> Route:

@@ -10,13 +10,12 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import TypeVar
 
-from lassopath.runtime import processes, progress
+from lassopath.runtime import progress
 
 _J = TypeVar("_J")
 _T = TypeVar("_T")
 
 _TICK_S = 0.1
-_SECONDS_PER_VARIABLE = 4e-5
 
 
 def core_count() -> int:
@@ -114,8 +113,3 @@ def _tick(report: progress.Report, seconds: float, running: threading.Lock) -> N
     began = time.monotonic()
     while not running.acquire(timeout=_TICK_S):
         report(progress.by_the_clock(time.monotonic() - began, seconds), "")
-
-
-def interruptible(solve: Callable[[], _T], n_variables: int) -> _T:
-    """Solve a linear program where Ctrl-C can end it. `solve` must pickle, as a `partial` does."""
-    return processes.stoppable(solve, "solving the program", _SECONDS_PER_VARIABLE * n_variables)

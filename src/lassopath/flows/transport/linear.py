@@ -7,12 +7,11 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from lassopath.errors import ConvergenceError
-from lassopath.flows.linprog import HIGHS
+from lassopath.flows.linprog import HIGHS, interruptible
 from lassopath.flows.transport.arcs import ENDLESS, Arcs, Hint, UnboundedError
 from lassopath.flows.transport.pushing import push
 from lassopath.methods import Linprog
 from lassopath.runtime.arrays import Array, Ints
-from lassopath.runtime.threads import interruptible
 
 _COST_BITS = 32
 _UNIT = 2.0**-18
