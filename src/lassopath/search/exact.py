@@ -1,6 +1,6 @@
 """A search in whole numbers of any size, for the rare graphs that floats cannot resolve.
 
-It runs in plain Python, about fifty times slower than the other searches.
+It runs in plain Python, 60 to 110 times slower than the other searches.
 """
 
 import heapq
