@@ -10,6 +10,10 @@ import lassopath as lp
 KINDS = ["mixed", "few sizes", "whole", "near ties"]
 
 
+def is_whole(*arrays):
+    return all((np.rint(array) == array).all() for array in arrays if array is not None)
+
+
 def numbers(rng, kind, count):
     """Positive floats of one of `KINDS`."""
     if kind == "mixed":

@@ -11,14 +11,11 @@ from hypothesis import strategies as st
 
 import lassopath as lp
 from tests.proofs import oracle
+from tests.proofs.oracle import is_whole
 
 SEEDS = st.integers(0, 10**9)
 KINDS = st.sampled_from(oracle.KINDS)
 MORE = settings(max_examples=2 * settings().max_examples)
-
-
-def is_whole(*arrays):
-    return all((np.rint(array) == array).all() for array in arrays if array is not None)
 
 
 def answers(graph):

@@ -12,7 +12,7 @@ from lassopath.flows.transport.cuts import CutOffError, Names
 from lassopath.flows.transport.network import Reading
 from lassopath.flows.transport.scaling import StalledError
 from lassopath.flows.transport.solving import Candidate, Start, by_admm, by_highs, by_simplex
-from lassopath.flows.transport.totals import agreed
+from lassopath.flows.transport.totals import agreed, amounts_of
 from lassopath.graph import Graph, check_graph
 from lassopath.methods import METHODS, Iterative, Linprog, Method
 from lassopath.queries.amounts import Amounts, Capacities, both_sides, capacities, over_nodes
@@ -164,12 +164,11 @@ def _too_wide(task: Task, settings: Any) -> InputError:
         sizes = np.abs(values[(values != 0) & (values < np.inf)])
         return f"from {sizes.min():g} to {sizes.max():g}" if sizes.size else "nowhere"
 
-    limits = [] if task.capacity is None else [task.capacity]
-    amounts = np.concatenate([task.supply, task.demand, *limits])
+    amounts = amounts_of(task)
     remedy = "a flow must fit a float, which holds every whole number only up to 9e15"
     if isinstance(settings, Iterative):
         remedy = f"{settings.name} resolves fewer digits than the method 'auto'"
-    kinds = "amounts and capacities" if limits else "amounts"
+    kinds = "amounts" if task.capacity is None else "amounts and capacities"
     return InputError(
         f"the range of the numbers is too wide for a proven plan: {kinds} run {span(amounts)} and "
         f"weights {span(task.graph.weight)}, but {remedy}; narrow the range"

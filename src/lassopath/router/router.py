@@ -216,9 +216,8 @@ class Router:
             closures = self._state.closures
             ids = edge_ids(self._state.shape, edges)
             if self._working is None:
-                self._working = WorkingCopy(
-                    self._current(), None
-                )  # The index can wait for a query.
+                # The index can wait for a query.
+                self._working = WorkingCopy(self._current(), None)
             weight = self._working.weight
             closing = {}
             for edge in ids.tolist():

@@ -1,4 +1,4 @@
-"""A transport problem in the form that ADMM takes: rounded, and with no negative weight."""
+"""A transport problem as ADMM and the first simplex take it: rounded, with no negative weight."""
 
 import math
 from functools import cached_property
@@ -179,14 +179,14 @@ class Problem:
             reading.potential + self._lifted,
         )
         flow[self._turned] = self.high[self._turned] - flow[self._turned]
-        if self._limited.size:
+        if self.has_store:
             potential = potential[:-1] - potential[-1]
         return Reading(flow, potential)
 
     def adopted(self, reading: Reading) -> Reading:
         """The reverse of `restored`, for a plan of another problem on the same edges."""
         flow, potential, given = reading.flow.copy(), reading.potential, self.given
-        if self._limited.size:
+        if self.has_store:
             size, sign = given.n_nodes, 1.0 if self._is_surplus else -1.0
             sent = np.bincount(given.tail, flow, size) - np.bincount(given.head, flow, size)
             flow = np.append(flow, (sign * (self.y[:-1] - sent))[self._limited])

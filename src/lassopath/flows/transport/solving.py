@@ -25,7 +25,6 @@ from lassopath.flows.transport.scaling import Optimum, StalledError
 from lassopath.flows.transport.totals import (
     DUST_MARGIN,
     Totals,
-    fractional,
     least_amount,
     totals_of,
 )
@@ -35,6 +34,7 @@ from lassopath.methods import Iterative, Linprog
 from lassopath.results.plan import Task
 from lassopath.runtime.arrays import Floats
 from lassopath.search.exact import ExactSearch
+from lassopath.search.resolution import has_whole_weights
 
 _DUST = 2.0 ** (1 - DUST_BITS)
 """At most this share of all amounts can be their rounding."""
@@ -117,7 +117,7 @@ def by_admm(
 
 def _for_true_amounts(problem: Problem, rounded: Reading) -> Reading | None:
     """A reading on the given graph, if machine numbers are likely to do."""
-    if problem.is_whole and not fractional(problem.given.weight).any():
+    if problem.is_whole and has_whole_weights(problem.given):
         return problem.restored(rounded)
     if internal.has_negative(problem.given):  # What cancels would leave mostly rounding.
         return None

@@ -52,10 +52,15 @@ def fractional(values: Floats) -> Floats:
     return np.where(is_whole(values), 0.0, values)
 
 
+def amounts_of(task: Task) -> Floats:
+    """All supplies, demands and capacities."""
+    limits = [] if task.capacity is None else [task.capacity]
+    return np.concatenate([task.supply, task.demand, *limits])
+
+
 def least_amount(task: Task) -> float:
     """The smallest supply, demand or capacity above 0; 0 if there is none."""
-    limits = [] if task.capacity is None else [task.capacity]
-    amounts = np.concatenate([task.supply, task.demand, *limits])
+    amounts = amounts_of(task)
     present = amounts[(amounts > 0) & (amounts < np.inf)]
     return float(present.min()) if present.size else 0.0
 
@@ -94,8 +99,8 @@ def totals_of(task: Task) -> Totals:
         # No node moves more than the smaller total, and a vast limit would only cost time.
         most = np.ceil(2 * min(task.supply.sum(), task.demand.sum()))
         given = np.minimum(task.supply, most), np.minimum(task.demand, most)
-    limits = [] if task.capacity is None else [task.capacity]
-    exponent = exponent_for(np.concatenate([*given, *limits]), _SPARE_BITS)
+    clipped = task._replace(supply=given[0], demand=given[1])
+    exponent = exponent_for(amounts_of(clipped), _SPARE_BITS)
     supply, demand = (to_integers(side, exponent) for side in given)
     surplus = supply.sum() - demand.sum()
     most_dust = supply.sum()
@@ -105,7 +110,7 @@ def totals_of(task: Task) -> Totals:
     if task.partial and surplus:
         return totals
     if task.partial and not supply.any():  # Nothing moves, whatever the limits are.
-        return totals._replace(task=task._replace(supply=given[0], demand=given[1]))
+        return totals._replace(task=clipped)
     fractions = fractions_of(given[0], supply), fractions_of(given[1], demand)
     if surplus:
         _check_surplus(totals, bool(fractions[0].any() or fractions[1].any()))

@@ -10,7 +10,7 @@ from lassopath.graph.labels import Labels, RangeLabels
 from lassopath.graph.parsed import Parsed
 from lassopath.graph.tables.nodes import encode
 from lassopath.graph.tables.table import Table, is_text, text_column
-from lassopath.runtime.arrays import Floats, Ints
+from lassopath.runtime.arrays import Floats, Ints, is_whole
 from lassopath.runtime.notices import warn
 
 _DOUBTFUL_SIZE = 5
@@ -143,7 +143,7 @@ def _is_likely(table: Table, cells: Floats, first_column: int) -> bool:
             return False
     elif size <= 3:
         ends = cells[:, :2]
-        are_whole = np.isfinite(ends).all() and (ends == np.floor(ends)).all()
+        are_whole = np.isfinite(ends).all() and is_whole(ends).all()
         no_nodes = not are_whole or (size == 3 and np.isin(cells, (0, 1)).all())
         if not (hollow or no_nodes):
             return False
